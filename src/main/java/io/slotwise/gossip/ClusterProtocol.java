@@ -182,7 +182,7 @@ public final class ClusterProtocol {
     return slots;
   }
 
-  public SlotTransfer transfer() {
+  SlotTransfer transfer() {
     return transfer;
   }
 

@@ -137,7 +137,6 @@ public final class Exports {
   private void confirmAndResume(String name) {
     if (resuming.add(name)) {
       transfer.confirmPrimacy(
-          0,
           outcome -> {
             resuming.remove(name);
             outcome.ifPresent(epoch -> resume(name, epoch));

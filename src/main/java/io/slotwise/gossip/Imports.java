@@ -133,7 +133,6 @@ public final class Imports {
     if (!attempt.confirming) {
       attempt.confirming = true;
       transfer.confirmPrimacy(
-          0,
           outcome -> {
             attempt.confirming = false;
             attempt.epoch = outcome.orElse(0);

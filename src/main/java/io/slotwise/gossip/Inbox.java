@@ -80,6 +80,8 @@ record Inbox(
       onHeartbeat(link, sender, message, heartbeat);
     } else if (body instanceof Body.Failure failure) {
       failures.onFailure(failure);
+    } else if (body instanceof Body.Update update && sender.isKnownAsRedis()) {
+      transfer.onUpdateFromRedis(update);
     } else if (body instanceof Body.Update update) {
       claims.onUpdate(update);
     } else if (body instanceof Body.Published published) {

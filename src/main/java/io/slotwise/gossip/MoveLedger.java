@@ -27,7 +27,11 @@ public record MoveLedger(long revision, boolean firm, List<SlotMove> moves) {
   }
 
   public SlotSet slots(Predicate<SlotMove> test) {
-    return moves.stream().filter(test).map(SlotMove::slots).reduce(SlotSet.EMPTY, SlotSet::union);
+    SlotSet slots = SlotSet.EMPTY;
+    for (SlotMove move : moves) {
+      slots = test.test(move) ? slots.union(move.slots()) : slots;
+    }
+    return slots;
   }
 
   public SlotSet slots() {

@@ -46,6 +46,8 @@ public final class NodesParser {
   private final Map<Integer, String> importing = new HashMap<>();
   private SlotSet assigned = SlotSet.EMPTY;
   private SlotSet withheld = SlotSet.EMPTY;
+  private SlotSet unclaimed = SlotSet.EMPTY;
+  private Set<String> hearsay = Set.of();
   private MoveLedger ledger = MoveLedger.EMPTY;
   private long currentEpoch;
   private long lastVoteEpoch;
@@ -85,14 +87,19 @@ public final class NodesParser {
       switch (lowerCase(fields.get(at))) {
         case "currentepoch" -> currentEpoch = Math.max(currentEpoch, number(value));
         case "lastvoteepoch" -> lastVoteEpoch = number(value);
-        case "withheld" ->
-            withheld = SlotSet.of(Stream.of(value.split(",", -1)).map(this::range).toList());
+        case "withheld" -> withheld = ranges(value);
+        case "unclaimed" -> unclaimed = ranges(value);
+        case "hearsay" -> hearsay = Set.copyOf(List.of(lowerCase(value).split(",", -1)));
         case "moves" -> ledger = ledger(value);
         default -> {
           // A later version's variable, which Redis would skip too.
         }
       }
     }
+  }
+
+  private SlotSet ranges(String text) {
+    return SlotSet.of(Stream.of(text.split(",", -1)).map(this::range).toList());
   }
 
   private MoveLedger ledger(String text) {
@@ -227,6 +234,7 @@ public final class NodesParser {
         Map.copyOf(importing),
         withheld,
         ledger,
+        new Caveats(unclaimed, hearsay),
         /* up= */ false,
         /* yielding= */ false);
   }

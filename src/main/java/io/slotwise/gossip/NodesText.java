@@ -4,6 +4,7 @@ import java.util.Objects;
 import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -16,16 +17,19 @@ public final class NodesText {
     return lines(view, view.nodes().stream(), plainText);
   }
 
-  /** The contents of nodes.conf. Redis skips {@code withheld} and {@code moves}, which are ours. */
+  /** The contents of nodes.conf. Redis skips the variables after the epochs, which are ours. */
   public static String file(ClusterView view) {
-    String withheld =
-        view.withheld().isEmpty()
-            ? ""
-            : " withheld " + view.withheld().toString().replace(' ', ',');
-    String moves = view.ledger().revision() == 0 ? "" : " moves " + view.ledger().text();
     return lines(view, view.nodes().stream().filter(node -> !node.handshake()), false)
-        + ("vars currentEpoch " + view.currentEpoch())
-        + (" lastVoteEpoch " + view.lastVoteEpoch() + withheld + moves + "\n");
+        + ("vars currentEpoch " + view.currentEpoch() + " lastVoteEpoch " + view.lastVoteEpoch())
+        + variable("withheld", view.withheld().toString())
+        + variable("moves", view.ledger().revision() == 0 ? "" : view.ledger().text())
+        + variable("unclaimed", view.caveats().unclaimed().toString())
+        + variable("hearsay", String.join(" ", new TreeSet<>(view.caveats().hearsay())))
+        + "\n";
+  }
+
+  private static String variable(String name, String words) {
+    return words.isEmpty() ? "" : " " + name + " " + words.replace(' ', ',');
   }
 
   /** One node's line, without a line end. */

@@ -16,7 +16,7 @@ import java.util.function.Consumer;
  * #take}s them. The source {@link #adopt}s that outcome or, if they were not taken, {@link
  * #resume}s.
  */
-public final class SlotTransfer {
+final class SlotTransfer {
   private static final long REPEAT_MS = 100;
 
   private final ClusterState state;
@@ -36,53 +36,49 @@ public final class SlotTransfer {
    * Stops claiming slots of this node's shard, also after a restart or a promotion. They are still
    * routed to the shard, so the caller has to hold their commands. It ends when they leave it.
    */
-  public void withhold(SlotSet slots) {
+  void withhold(SlotSet slots) {
     setWithheld(state.withheld.union(slots.intersection(state.myself.shardPrimary().slots)));
   }
 
   /** Claims withheld slots again. */
-  public void resume(SlotSet slots) {
+  void resume(SlotSet slots) {
     setWithheld(state.withheld.minus(slots));
   }
 
   /**
-   * Reserves an epoch above {@code aboveEpoch} and asks the others whether this node is still a
-   * primary. The outcome, within one node timeout, is that epoch or nothing.
+   * Reserves an epoch and asks the others whether this node is still a primary. The outcome, within
+   * one node timeout, is that epoch or nothing.
    *
    * <p>The question carries a current epoch beyond the reserved one. Whoever answers has therefore
    * either voted already, and does not endorse this node, or can only vote in a later epoch. So
    * with a majority and every live replica in favour, the reserved epoch overrides no failover,
    * however much later it is used.
    */
-  public void confirmPrimacy(long aboveEpoch, Consumer<OptionalLong> outcome) {
-    state.raiseCurrentEpoch(aboveEpoch);
+  void confirmPrimacy(Consumer<OptionalLong> outcome) {
+    if (!mayBeConfirmed()) {
+      // Callers ask again at once, and the epochs that this used up would starve every election.
+      outcome.accept(OptionalLong.empty());
+      return;
+    }
     long reserved = state.nextEpoch();
     state.nextEpoch();
     confirmations.add(new Confirmation(reserved, outcome));
   }
 
-  /**
-   * Takes slots under a confirmed epoch, and tells everyone.
-   *
-   * @return false, with nothing changed, if this node is not a primary any more
-   */
-  public boolean take(SlotSet slots, long confirmedEpoch) {
-    if (!state.myself.isPrimary()) {
-      return false;
-    }
+  /** Takes slots under a confirmed epoch, and tells everyone. */
+  void take(SlotSet slots, long confirmedEpoch) {
     state.raiseConfigEpoch(state.myself, confirmedEpoch);
     state.hasNews = true;
     state.importing.keySet().removeIf(slots::contains);
     ownership.assign(slots, state.myself);
     resume(slots);
-    return true;
   }
 
   /**
    * Records that another node has taken slots under an epoch. Those that have moved on since then
    * stay where they are. A primary drops the keys of the slots that it loses.
    */
-  public void adopt(SlotSet slots, String ownerId, long epoch) {
+  void adopt(SlotSet slots, String ownerId, long epoch) {
     Peer owner = state.require(ownerId);
     if (owner == state.myself) {
       throw new RefusedException("A node takes slots, it does not adopt them");
@@ -100,6 +96,23 @@ public final class SlotTransfer {
       claims.transfer(moved, heir, epoch);
     }
     resume(slots);
+  }
+
+  /**
+   * Redis before 7.2 goes on crediting a source with slots that it has stopped claiming. If the
+   * source's epoch has passed the target's meanwhile, only a newer epoch convinces such a node.
+   */
+  void onUpdateFromRedis(Body.Update update) {
+    Peer named = state.find(update.nodeId());
+    if (named == null || !named.isVoter() || named.isKnownAsRedis()) {
+      claims.onUpdate(update);
+    } else if (named.configEpoch >= update.configEpoch()
+        && !named.epochIsHearsay
+        && update.configEpoch() > state.myself.configEpoch
+        && update.slots().intersects(state.myself.slots.minus(state.withheld))
+        && confirmations.isEmpty()) {
+      confirmPrimacy(outcome -> outcome.ifPresent(epoch -> take(SlotSet.EMPTY, epoch)));
+    }
   }
 
   void onPong(Peer sender, Header header, Body.Heartbeat heartbeat) {
@@ -120,8 +133,7 @@ public final class SlotTransfer {
   }
 
   private void advance(Confirmation confirmation) {
-    if (!state.myself.isPrimary()
-        || state.yielding
+    if (!mayBeConfirmed()
         || confirmation.roleChanges != state.roleChanges
         || state.since(confirmation.begunMs) > state.nodeTimeoutMs()) {
       conclude(confirmation, OptionalLong.empty());
@@ -136,6 +148,10 @@ public final class SlotTransfer {
           .filter(peer -> !confirmation.isEndorsedBy(peer))
           .forEach(messenger::ping);
     }
+  }
+
+  private boolean mayBeConfirmed() {
+    return state.myself.isPrimary() && !state.yielding;
   }
 
   private void conclude(Confirmation confirmation, OptionalLong epoch) {

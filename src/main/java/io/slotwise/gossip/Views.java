@@ -1,7 +1,10 @@
 package io.slotwise.gossip;
 
+import io.slotwise.slot.SlotSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** Converts between the protocol's mutable state and its immutable {@link ClusterView}. */
@@ -17,6 +20,7 @@ final class Views {
         ids(state.importing),
         state.withheld,
         state.ledger,
+        caveats(state),
         state.up,
         state.yielding);
   }
@@ -31,6 +35,8 @@ final class Views {
       node.replica = info.replica();
       node.configEpoch = info.replica() ? 0 : info.configEpoch();
       node.slots = info.slots();
+      node.unclaimed = info.slots().intersection(saved.caveats().unclaimed());
+      node.epochIsHearsay = saved.caveats().hearsay().contains(info.id());
       node.noFailover = info.noFailover();
       if (info.health() == Health.FAILED && node != state.myself) {
         node.health = Health.FAILED;
@@ -47,6 +53,20 @@ final class Views {
     state.lastVoteEpoch = saved.lastVoteEpoch();
     state.withheld = saved.withheld();
     state.ledger = saved.ledger();
+  }
+
+  private static Caveats caveats(ClusterState state) {
+    SlotSet unclaimed = SlotSet.EMPTY;
+    Set<String> hearsay = new HashSet<>();
+    for (Peer peer : state.peers()) {
+      if (!peer.unclaimed.isEmpty()) {
+        unclaimed = unclaimed.union(peer.unclaimed.minus(SlotClaims.claimOf(state, peer)));
+      }
+      if (peer.epochIsHearsay && peer.isPrimary()) {
+        hearsay.add(peer.id);
+      }
+    }
+    return new Caveats(unclaimed, Set.copyOf(hearsay));
   }
 
   private static NodeInfo describe(ClusterState state, Peer node) {

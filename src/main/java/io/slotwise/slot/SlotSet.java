@@ -95,15 +95,18 @@ public final class SlotSet {
   }
 
   public SlotSet union(SlotSet other) {
-    return combine(other, BitSet::or);
+    if (isEmpty()) {
+      return other;
+    }
+    return other.isEmpty() ? this : combine(other, BitSet::or);
   }
 
   public SlotSet intersection(SlotSet other) {
-    return combine(other, BitSet::and);
+    return intersects(other) ? combine(other, BitSet::and) : EMPTY;
   }
 
   public SlotSet minus(SlotSet other) {
-    return combine(other, BitSet::andNot);
+    return intersects(other) ? combine(other, BitSet::andNot) : this;
   }
 
   /** The maximal ranges, in ascending order. */

@@ -169,7 +169,7 @@ final class Chaos {
           protocol ->
               protocol
                   .transfer()
-                  .confirmPrimacy(0, outcome -> outcome.ifPresent(epoch -> take(node, epoch))));
+                  .confirmPrimacy(outcome -> outcome.ifPresent(epoch -> take(node, epoch))));
     }
   }
 

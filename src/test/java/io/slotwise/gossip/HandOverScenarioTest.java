@@ -80,9 +80,7 @@ class HandOverScenarioTest {
   void theTargetsSuccessorFinishesWhatItsPrimaryHadTaken() {
     SimNode successor = simulation.node("b1");
     rules.start(source, target, MOVING);
-    runUntil(
-        () ->
-            !successor.protocol.state.ledger.slots(move -> move.phase() == Phase.TAKEN).isEmpty());
+    runUntil(() -> !successor.protocol.state.ledger.slots(this::isTaken).isEmpty());
     target.crash();
     simulation.await("the take", LIMIT_MS, () -> rules.serversOf(0).equals(List.of("b1")));
     target.start();
@@ -166,6 +164,90 @@ class HandOverScenarioTest {
     assertEndsServedBy("b");
   }
 
+  @Test
+  void aBystanderThatRestartsDoesNotHandTheSlotsBackToTheSource() {
+    SimNode bystander = simulation.node("c1");
+    rules.start(source, target, MOVING);
+    runUntil(() -> !target.protocol.state.ledger.slots(this::isTaken).isEmpty());
+    simulation.network.isolate(List.of(source, bystander));
+    source.run(protocol -> protocol.transfer().take(SlotSet.EMPTY, protocol.state.nextEpoch()));
+    runUntil(() -> rules.serversOf(0).equals(List.of("b")));
+    simulation.runFor(200);
+
+    bystander.crash();
+    simulation.network.heal();
+    simulation.network.isolate(List.of(source));
+    bystander.start();
+    simulation.runFor(1000);
+
+    assertThat(target.view.myself().slots().contains(0)).isTrue();
+    assertEndsServedBy("b");
+  }
+
+  @Test
+  void aRedisBystanderThatCreditsTheSourceIsAnsweredWithANewerEpoch() {
+    SlotSet before = source.view.myself().slots();
+    rules.start(source, target, MOVING);
+    assertEndsServedBy("b");
+    long epoch = source.protocol.state.currentEpoch + 1;
+    Body.Update update = new Body.Update(source.id(), epoch, before);
+
+    receiveFromRedis(target, update);
+    assertThat(target.protocol.view().myself().slots().contains(0)).isTrue();
+
+    source.run(protocol -> protocol.transfer().take(SlotSet.EMPTY, epoch));
+    simulation.runFor(100);
+    receiveFromRedis(target, update);
+    assertEndsServedBy("b");
+    runUntil(() -> target.view.myself().configEpoch() > epoch);
+  }
+
+  @Test
+  void aSourceThatComesBackEmptyLetsItsReplicaWinThoughItsOfferWasRefused() {
+    SimMove move = runUpTo(Step.OFFER);
+    simulation.network.cut(target, source);
+    target.run(protocol -> protocol.handOver().imports().abandon(move.name));
+    move.stopBefore = Step.DONE;
+    runUntil(
+        () -> source.view.ledger().firm() && source.view.ledger().has(move.name, Phase.OFFERED));
+    source.crash();
+    source.data.offset = 0;
+    long epoch = source.saved.currentEpoch();
+
+    simulation.network.heal();
+    source.start();
+
+    assertEndsServedBy("a1");
+    assertThat(source.view.currentEpoch()).isLessThan(epoch + 10);
+  }
+
+  private void receiveFromRedis(SimNode receiver, Body.Update update) {
+    SimNode sender = simulation.node("c");
+    ClusterState state = sender.protocol.state;
+    Peer redis = state.myself;
+    Header header =
+        new Header(
+            redis.id,
+            redis.address,
+            null,
+            state.currentEpoch,
+            redis.configEpoch,
+            0,
+            redis.slots,
+            true,
+            false,
+            false,
+            false,
+            0);
+    long link = receiver.protocol.state.require(redis.id).inbound.id;
+    receiver.run(
+        protocol -> protocol.received(link, new Message(MessageType.UPDATE, header, update)));
+  }
+
+  private boolean isTaken(SlotMove move) {
+    return move.phase() == Phase.TAKEN;
+  }
+
   private SimMove runUpTo(Step step) {
     SimMove move = rules.start(source, target, MOVING);
     move.stopBefore = step;
@@ -175,8 +257,7 @@ class HandOverScenarioTest {
 
   private void offerAndCutTheSourceOffFromTheOutcome() {
     rules.start(source, target, MOVING);
-    runUntil(
-        () -> !target.protocol.state.ledger.slots(move -> move.phase() == Phase.TAKEN).isEmpty());
+    runUntil(() -> !target.protocol.state.ledger.slots(this::isTaken).isEmpty());
     for (SimNode node : simulation.nodes) {
       simulation.network.cut(node, source);
       simulation.network.cut(node, simulation.node("a1"));

@@ -92,14 +92,21 @@ final class MoveRules implements Invariant {
   }
 
   boolean serves(SimNode node, int slot) {
-    return node.acceptsWrites()
-        && node.view.myself().slots().contains(slot)
-        && node.view.ledger().moves().stream()
-            .noneMatch(
-                move ->
-                    move.slots().contains(slot)
-                        && (move.isInDoubt() || move.phase() == SlotMove.Phase.TAKEN))
-        && moves.stream().noneMatch(move -> move.pauses(node, slot));
+    if (!node.acceptsWrites() || !node.view.myself().slots().contains(slot)) {
+      return false;
+    }
+    for (SlotMove move : node.view.ledger().moves()) {
+      if (move.slots().contains(slot)
+          && (move.isInDoubt() || move.phase() == SlotMove.Phase.TAKEN)) {
+        return false;
+      }
+    }
+    for (SimMove move : moves) {
+      if (move.pauses(node, slot)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   List<String> serversOf(int slot) {

@@ -15,7 +15,7 @@ class NodesTextTest {
           <a> 10.0.0.1:7000@17000,a.example myself,master - 0 0 3 connected 0-5 9 [5->-<b>] [20-<-<b>]
           <b> ::1:7001@17001 master,fail - 11 12 4 disconnected 10-16383
           <c> :0@0 slave,noaddr,nofailover <a> 0 0 3 disconnected
-          vars currentEpoch 8 lastVoteEpoch 6 withheld 1-2,9
+          vars currentEpoch 8 lastVoteEpoch 6 withheld 1-2,9 unclaimed 20-29 hearsay <b>
           """);
 
   @Test

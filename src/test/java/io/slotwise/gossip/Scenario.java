@@ -73,7 +73,7 @@ final class Scenario {
       case "assign" -> protocol.slots().setOwner(parseInt(words.get(1)), id(words.get(2)), false);
       case "withhold" -> transfer.withhold(slots(words));
       case "resume" -> transfer.resume(slots(words));
-      case "confirm" -> transfer.confirmPrimacy(0, this::onConfirmation);
+      case "confirm" -> transfer.confirmPrimacy(this::onConfirmation);
       case "take" -> transfer.take(slots(words), confirmedEpoch);
       case "adopt" -> transfer.adopt(slots(words), id(words.get(3)), confirmedEpoch);
       default -> throw new IllegalArgumentException("unknown step " + words);
