@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * of rules takes effect whole or not at all, and checks need no lock.
  */
 final class User {
-  static final int MAX_DESCRIPTION_BYTES = 1 << 20;
+  private static final int MAX_DESCRIPTION_BYTES = 1 << 20;
 
   private final String name;
   private final Passwords passwords;

@@ -15,6 +15,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -22,6 +23,8 @@ import org.slf4j.LoggerFactory;
  * node's clustered one, and HTTP. It starts once the node serves clients, which readiness reports.
  */
 public final class Admin implements Feature {
+  private static final Logger LOG = LoggerFactory.getLogger(Admin.class);
+
   private final Engine engine;
   private final ClusterBus bus;
   private final Autopilot autopilot;
@@ -117,12 +120,13 @@ public final class Admin implements Feature {
     Loops.on(
             clustered.getOrCreateContext(),
             () -> eventBusFront.serve(clustered.eventBus(), autopilot.membership().ip()).mapEmpty())
-        .onFailure(
-            failure ->
-                LoggerFactory.getLogger(Admin.class)
-                    .warn(
-                        "Admin commands are missing on the clustered event bus: {}",
-                        failure.toString()));
+        .onFailure(failure -> warnUnlessClosed(clustered, failure));
+  }
+
+  private void warnUnlessClosed(Vertx clustered, Throwable failure) {
+    if (autopilot.membership().clusteredVertx().filter(clustered::equals).isPresent()) {
+      LOG.warn("Admin commands are missing on the clustered event bus: {}", failure.toString());
+    }
   }
 
   /** Whether this node is managed, and no node in its membership view is in a cluster yet. */

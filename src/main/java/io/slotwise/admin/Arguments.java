@@ -2,6 +2,7 @@ package io.slotwise.admin;
 
 import static io.slotwise.admin.AdminException.invalid;
 import static io.slotwise.admin.AdminException.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.slotwise.admin.AdminCommand.Parameter;
 import io.slotwise.slot.SlotSet;
@@ -11,7 +12,6 @@ import io.vertx.core.json.JsonObject;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 
 /** The fields of a request, checked against its command's parameters. */
 final class Arguments {
@@ -40,7 +40,7 @@ final class Arguments {
   }
 
   private static JsonObject decode(String json) {
-    if (json.length() > MAX_BYTES) {
+    if (json.length() > MAX_BYTES || json.getBytes(UTF_8).length > MAX_BYTES) {
       throw invalid("a request may have at most " + MAX_BYTES + " bytes");
     }
     String text = json.startsWith(BYTE_ORDER_MARK) ? json.substring(1) : json;
@@ -68,10 +68,6 @@ final class Arguments {
 
   String text(String name) {
     return fields.getString(name);
-  }
-
-  Optional<String> optionalText(String name) {
-    return Optional.ofNullable(fields.getString(name));
   }
 
   boolean flag(String name) {

@@ -19,7 +19,7 @@ final class Events {
   static final String ADDRESS = "slotwise.events";
 
   /** While Hazelcast stalls, a clustered bus would queue without end; further ones are dropped. */
-  static final int MAX_UNSENT = 1024;
+  private static final int MAX_UNSENT = 1024;
 
   private static final long TOPOLOGY_DELAY_MS = 100;
 

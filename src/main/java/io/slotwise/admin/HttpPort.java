@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * request comes, which keeps them out of the node's start. Its state belongs to the service loop.
  */
 final class HttpPort {
-  static final int MAX_CONNECTIONS = 256;
+  private static final int MAX_CONNECTIONS = 256;
 
   private static final int IDLE_SECONDS = 60;
 

@@ -30,8 +30,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The commands that only read. Runs on the service loop. */
 final class Reports {
-  static final int ENDED_MOVES_IN_STATUS = 16;
-  static final int ENDED_MOVES_LISTED = 1024;
+  private static final int ENDED_MOVES_IN_STATUS = 16;
+  private static final int ENDED_MOVES_LISTED = 1024;
 
   private static final Comparator<NodeReport> BY_FIRST_SLOT =
       Comparator.<NodeReport>comparingInt(

@@ -1,17 +1,12 @@
 package io.slotwise.admin;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.slotwise.acl.Hmac;
 import io.vertx.core.MultiMap;
-import java.security.GeneralSecurityException;
-import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.regex.Pattern;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /**
  * Checks that a request on the event bus was signed with the password, and is not a copy.
@@ -21,10 +16,9 @@ import javax.crypto.spec.SecretKeySpec;
  * shared nor saved. They are remembered for as long as their time is acceptable. Thread-safe.
  */
 final class Signatures {
-  static final long MAX_SKEW_MS = 60_000;
-  static final int MAX_NONCES = 16_384;
+  private static final long MAX_SKEW_MS = 60_000;
+  private static final int MAX_NONCES = 16_384;
 
-  private static final String ALGORITHM = "HmacSHA256";
   private static final Pattern TIME = Pattern.compile("[0-9]{1,15}");
   private static final Pattern NONCE = Pattern.compile("[A-Za-z0-9_-]{16,64}");
 
@@ -49,9 +43,9 @@ final class Signatures {
       throw refusal(
           "a signed request needs a time in milliseconds and a nonce of 16 to 64 characters");
     }
-    byte[] given = String.valueOf(headers.get("signature")).getBytes(UTF_8);
+    String given = String.valueOf(headers.get("signature"));
     String signed = String.join("\n", address, time, nonce, body);
-    if (password.isEmpty() || !MessageDigest.isEqual(sign(password, signed), given)) {
+    if (password.isEmpty() || !new Hmac(password).verifies(signed, given)) {
       throw refusal("wrong signature");
     }
     useUp(nonce, Long.parseLong(time), nowMs);
@@ -70,16 +64,6 @@ final class Signatures {
     }
     if (timesByNonce.putIfAbsent(nonce, timeMs) != null) {
       throw refusal("the nonce has been used before");
-    }
-  }
-
-  private static byte[] sign(String password, String text) {
-    try {
-      Mac mac = Mac.getInstance(ALGORITHM);
-      mac.init(new SecretKeySpec(password.getBytes(UTF_8), ALGORITHM));
-      return HexFormat.of().formatHex(mac.doFinal(text.getBytes(UTF_8))).getBytes(UTF_8);
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("every Java has " + ALGORITHM, e);
     }
   }
 

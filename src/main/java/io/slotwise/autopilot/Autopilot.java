@@ -172,7 +172,7 @@ public final class Autopilot implements Feature {
   }
 
   /** Gives up a dead node and its keys. A managed cluster then serves its slots again, empty. */
-  public Future<?> abandon(String nodeId) {
+  Future<?> abandon(String nodeId) {
     return onLoop(
         () -> {
           NodeInfo node = local.require(nodeId);

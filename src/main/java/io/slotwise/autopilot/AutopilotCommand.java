@@ -8,6 +8,7 @@ import io.slotwise.command.Answer;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFlag;
+import io.slotwise.config.AutopilotDirectives;
 import io.slotwise.config.BalanceBy;
 import io.slotwise.config.ConfigException;
 import io.slotwise.config.HostAndPort;
@@ -54,7 +55,8 @@ final class AutopilotCommand {
           case "status" -> autopilot.status().map(AutopilotCommand::describe);
           case "pause" -> ok(autopilot.pause());
           case "resume" -> ok(autopilot.resume());
-          case "rebalance" -> ok(autopilot.rebalance(BalanceBy.SLOTS));
+          case "rebalance" ->
+              ok(autopilot.rebalance(local.engine.config().get(AutopilotDirectives.BALANCE_BY)));
           case "rebalance with arguments" -> ok(autopilot.rebalance(measure(onlyArgument(call))));
           case "drain with arguments" -> ok(autopilot.drain(arguments(call)));
           case "undrain with arguments" -> ok(autopilot.undrain(onlyArgument(call)));

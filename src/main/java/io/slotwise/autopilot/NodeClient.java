@@ -34,16 +34,12 @@ public final class NodeClient {
 
   /** A command that failed. The message starts with the node's address. */
   public static final class NodeException extends RuntimeException {
+    /** The node's error reply, or empty if it gave none. */
     private final String errorReply;
 
     private NodeException(HostAndPort address, String reason, boolean replied) {
       super(address + ": " + reason, null, false, false);
       errorReply = replied ? reason : "";
-    }
-
-    /** The node's error reply, or empty if it gave none. */
-    public String errorReply() {
-      return errorReply;
     }
   }
 
@@ -74,8 +70,8 @@ public final class NodeClient {
   }
 
   /** Whether a failure is an error reply that contains the text. */
-  public static boolean isReply(Throwable failure, String text) {
-    return failure instanceof NodeException error && error.errorReply().contains(text);
+  static boolean isReply(Throwable failure, String text) {
+    return failure instanceof NodeException error && error.errorReply.contains(text);
   }
 
   /** Sends a subcommand of {@code CLUSTER}, whose words are taken by their text. */

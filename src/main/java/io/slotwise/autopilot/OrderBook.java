@@ -31,10 +31,12 @@ final class OrderBook {
     file = fileOf(engine.config());
   }
 
+  static Path nodesFileOf(Config config) {
+    return config.get(ServerDirectives.DIR).resolve(config.get(ClusterDirectives.CONFIG_FILE));
+  }
+
   static Path fileOf(Config config) {
-    return config
-        .get(ServerDirectives.DIR)
-        .resolve(config.get(ClusterDirectives.CONFIG_FILE) + ".orders");
+    return Path.of(nodesFileOf(config) + ".orders");
   }
 
   /** Blocks on the disk. */

@@ -146,7 +146,7 @@ final class Pilot {
   }
 
   private Future<Long> carryOut(List<Step> steps, Topology topology) {
-    List<String> lines = steps.stream().map(topology::describe).toList();
+    List<String> lines = steps.stream().map(step -> step.describe(topology::nameOf)).toList();
     lines.forEach(line -> LOG.info("Autopilot: {}", line));
     local.activity = Activity.of(State.WORKING, lines.get(0));
     return Future.join(steps.stream().map(runner::run).toList()).map(BUSY_MS);

@@ -5,7 +5,6 @@ import io.slotwise.command.Feature;
 import io.slotwise.config.ClusterDirectives;
 import io.slotwise.config.Config;
 import io.slotwise.config.ConfigException;
-import io.slotwise.config.ServerDirectives;
 import io.slotwise.config.TextFile;
 import io.slotwise.disk.FileClaim;
 import io.slotwise.gossip.NodeInfo;
@@ -50,8 +49,7 @@ public final class Rebirth implements Feature {
 
   private void removeFilesIfDrained() {
     Config config = engine.config();
-    Path nodesFile =
-        config.get(ServerDirectives.DIR).resolve(config.get(ClusterDirectives.CONFIG_FILE));
+    Path nodesFile = OrderBook.nodesFileOf(config);
     Path ordersFile = OrderBook.fileOf(config);
     if (Files.notExists(ordersFile) || Files.notExists(nodesFile)) {
       return;

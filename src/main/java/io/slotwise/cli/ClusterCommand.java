@@ -2,6 +2,7 @@ package io.slotwise.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slotwise.command.Authenticator;
 import io.slotwise.config.BalanceBy;
 import io.slotwise.config.Config;
 import io.slotwise.config.ConfigException;
@@ -64,7 +65,7 @@ final class ClusterCommand {
       paramLabel = "NAME",
       scope = ScopeType.INHERIT,
       description = "Who to log in as. Default: ${DEFAULT-VALUE}")
-  private String user = "default";
+  private String user = Authenticator.DEFAULT_USER;
 
   @Option(
       names = "--password-file",
@@ -177,7 +178,8 @@ final class ClusterCommand {
       throw new ParameterException(console, "--node: " + e.getMessage(), e);
     }
     String password = password();
-    List<String> login = password.isEmpty() ? List.of() : List.of(user, password);
+    boolean anonymous = password.isEmpty() && user.equals(Authenticator.DEFAULT_USER);
+    List<String> login = anonymous ? List.of() : List.of(user, password);
     return new Session(new AdminConnection(node, login, tls.sockets()), console, json);
   }
 

@@ -1,11 +1,10 @@
 package io.slotwise.cli;
 
+import io.slotwise.command.server.OperatorCommands;
 import io.slotwise.config.ConfigException;
 import io.slotwise.config.ServerDirectives.LogLevel;
 import io.slotwise.rdb.RdbException;
 import java.io.UncheckedIOException;
-import java.security.Security;
-import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -30,9 +29,7 @@ public final class Main {
 
   public static void main(String[] args) {
     Logging.toConsole(LogLevel.WARNING);
-    // Java would keep an answer for 30 s, while the names in join follow pods that come and go.
-    Security.setProperty("networkaddress.cache.ttl", "2");
-    Security.setProperty("networkaddress.cache.negative.ttl", "2");
+
     int status = commandLine().execute(args);
     Logging.close();
     System.exit(status);
@@ -47,8 +44,7 @@ public final class Main {
   }
 
   static String nameAndVersion() {
-    String version = Main.class.getPackage().getImplementationVersion();
-    return "Slotwise " + Objects.requireNonNullElse(version, "(unpackaged)");
+    return "Slotwise " + OperatorCommands.version();
   }
 
   /** What the user can put right gets one line. Anything else is a bug, and keeps its trace. */
@@ -60,7 +56,7 @@ public final class Main {
         || failure instanceof UncheckedIOException)) {
       throw failure;
     }
-    command.getErr().println(("slotwise: " + failure.getMessage()).replaceAll("\\p{Cntrl}", "?"));
+    command.getErr().println(Text.safe("slotwise: " + failure.getMessage()));
     return failure instanceof ClusterFailure known ? known.exitCode() : ExitCode.SOFTWARE;
   }
 

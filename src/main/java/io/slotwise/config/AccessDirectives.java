@@ -29,12 +29,8 @@ public final class AccessDirectives {
           .hidden();
 
   public static final Directive<String> ACLFILE =
-      Directive.custom(
-          "aclfile",
-          "",
-          "A file that holds the users instead, for `ACL LOAD` and `ACL SAVE`.",
-          word -> Values.path(word).toString(),
-          name -> name);
+      Directive.path(
+          "aclfile", "A file that holds the users instead, for `ACL LOAD` and `ACL SAVE`.");
 
   public static final Directive<ChannelDefault> ACL_PUBSUB_DEFAULT =
       Directive.choice(

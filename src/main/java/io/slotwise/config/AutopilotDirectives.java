@@ -1,7 +1,6 @@
 package io.slotwise.config;
 
 import java.util.List;
-import java.util.function.Function;
 import java.util.regex.Pattern;
 
 /** The settings of a managed node: one that finds its peers and its role by itself. */
@@ -55,20 +54,11 @@ public final class AutopilotDirectives {
       label("cluster-zone", "The zone or rack that the node runs in.");
 
   public static final Directive<Integer> MEMBERSHIP_PORT =
-      Directive.integer(
-          "membership-port",
-          0,
-          0,
-          HostAndPort.MAX_PORT,
-          "The TCP port of Hazelcast, or 0 for `port` + 20000.");
+      Directive.port("membership-port", "The TCP port of Hazelcast, or 0 for `port` + 20000.");
 
   public static final Directive<Integer> EVENT_BUS_PORT =
-      Directive.integer(
-          "event-bus-port",
-          0,
-          0,
-          HostAndPort.MAX_PORT,
-          "The TCP port of the clustered event bus, or 0 for `port` + 21000.");
+      Directive.port(
+          "event-bus-port", "The TCP port of the clustered event bus, or 0 for `port` + 21000.");
 
   private AutopilotDirectives() {}
 
@@ -100,13 +90,7 @@ public final class AutopilotDirectives {
   }
 
   private static Directive<String> label(String name, String description) {
-    Function<String, String> parser =
-        word -> {
-          if (!LABEL.matcher(word).matches()) {
-            throw new ConfigException("must be at most 255 letters, digits, and any of . _ : -");
-          }
-          return word;
-        };
-    return Directive.custom(name, "", description, parser, value -> value);
+    return Directive.restricted(
+        name, description, LABEL, "must be at most 255 letters, digits, and any of . _ : -");
   }
 }

@@ -16,7 +16,6 @@ final class Catalog {
   static final Catalog STANDARD =
       new Catalog(
           List.of(
-              // One area a line.
               AccessDirectives.class,
               PubSubDirectives.class,
               AdminDirectives.class,

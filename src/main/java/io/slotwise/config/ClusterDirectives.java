@@ -1,11 +1,9 @@
 package io.slotwise.config;
 
-import java.util.function.Function;
 import java.util.regex.Pattern;
 
 /** The settings of a cluster node and its bus. */
 public final class ClusterDirectives {
-  private static final int MAX_PORT = 65_535;
   private static final Pattern HOSTNAME = Pattern.compile("[A-Za-z0-9.-]{0,255}");
   private static final Pattern IP = Pattern.compile("[0-9A-Za-z.:%_-]{0,45}");
 
@@ -23,12 +21,7 @@ public final class ClusterDirectives {
           "The file in which the node keeps the cluster's layout.");
 
   public static final Directive<Integer> PORT =
-      Directive.integer(
-          "cluster-port",
-          0,
-          0,
-          MAX_PORT,
-          "The TCP port of the cluster bus, or 0 for `port` + 10000.");
+      Directive.port("cluster-port", "The TCP port of the cluster bus, or 0 for `port` + 10000.");
 
   public static final Directive<Integer> NODE_TIMEOUT =
       Directive.integer(
@@ -81,44 +74,35 @@ public final class ClusterDirectives {
           .changeable();
 
   public static final Directive<String> ANNOUNCE_IP =
-      restricted(
-          "cluster-announce-ip",
-          "The IP address that others reach this node at, or empty for the one that they see.",
-          IP,
-          "must be an IP address");
+      Directive.restricted(
+              "cluster-announce-ip",
+              "The IP address that others reach this node at, or empty for the one that they see.",
+              IP,
+              "must be an IP address")
+          .changeable();
 
   public static final Directive<String> ANNOUNCE_HOSTNAME =
-      restricted(
-          "cluster-announce-hostname",
-          "A host name for clients, and for other nodes when this one's IP address has changed.",
-          HOSTNAME,
-          "Hostnames may only contain alphanumeric characters, hyphens or dots, 255 at most");
+      Directive.restricted(
+              "cluster-announce-hostname",
+              "A host name for clients, and for other nodes when this one's IP address has changed.",
+              HOSTNAME,
+              "Hostnames may only contain alphanumeric characters, hyphens or dots, 255 at most")
+          .changeable();
 
   public static final Directive<Integer> ANNOUNCE_PORT =
-      Directive.integer(
-              "cluster-announce-port",
-              0,
-              0,
-              MAX_PORT,
-              "The client port to tell others, or 0 for the real one.")
+      Directive.port(
+              "cluster-announce-port", "The client port to tell others, or 0 for the real one.")
           .changeable();
 
   public static final Directive<Integer> ANNOUNCE_TLS_PORT =
-      Directive.integer(
+      Directive.port(
               "cluster-announce-tls-port",
-              0,
-              0,
-              MAX_PORT,
               "The TLS port to tell others; `cluster-announce-port` is then the plain one.")
           .changeable();
 
   public static final Directive<Integer> ANNOUNCE_BUS_PORT =
-      Directive.integer(
-              "cluster-announce-bus-port",
-              0,
-              0,
-              MAX_PORT,
-              "The bus port to tell others, or 0 for the real one.")
+      Directive.port(
+              "cluster-announce-bus-port", "The bus port to tell others, or 0 for the real one.")
           .changeable();
 
   public static final Directive<PreferredEndpoint> PREFERRED_ENDPOINT_TYPE =
@@ -138,16 +122,4 @@ public final class ClusterDirectives {
           .changeable();
 
   private ClusterDirectives() {}
-
-  private static Directive<String> restricted(
-      String name, String description, Pattern form, String complaint) {
-    Function<String, String> parser =
-        word -> {
-          if (!form.matcher(word).matches()) {
-            throw new ConfigException(complaint);
-          }
-          return word;
-        };
-    return Directive.custom(name, "", description, parser, value -> value).changeable();
-  }
 }

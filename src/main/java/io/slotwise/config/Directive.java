@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -74,6 +75,23 @@ public final class Directive<T> {
 
   static Directive<String> text(String name, String initial, String description) {
     return custom(name, initial, description, word -> word, value -> value);
+  }
+
+  /** Text of a certain form, and empty by default. */
+  static Directive<String> restricted(
+      String name, String description, Pattern form, String complaint) {
+    return custom(
+        name, "", description, word -> Values.restricted(word, form, complaint), value -> value);
+  }
+
+  /** The name of a file or directory as it was given, and empty by default. */
+  static Directive<String> path(String name, String description) {
+    return custom(name, "", description, word -> Values.path(word).toString(), value -> value);
+  }
+
+  /** A TCP port, and 0 by default. */
+  static Directive<Integer> port(String name, String description) {
+    return integer(name, 0, 0, HostAndPort.MAX_PORT, description);
   }
 
   /** One of an enum's constants, spelt in lower case with hyphens. */
@@ -196,7 +214,7 @@ public final class Directive<T> {
     return description;
   }
 
-  public boolean isChangeable() {
+  boolean isChangeable() {
     return traits.contains(Trait.CHANGEABLE);
   }
 

@@ -8,12 +8,11 @@ public final class KubernetesDirectives {
   private static final int DAY_SECONDS = 86_400;
 
   public static final Directive<String> STATEFULSET =
-      Directive.custom(
+      Directive.restricted(
           "kubernetes-statefulset",
-          "",
           "The StatefulSet that this node is a pod of. With it, SIGTERM first drains the node or hands over to its replica.",
-          KubernetesDirectives::name,
-          name -> name);
+          NAME,
+          "must be at most 253 small letters, digits, and any of . -");
 
   public static final Directive<Integer> API_TIMEOUT =
       Directive.integer(
@@ -43,11 +42,4 @@ public final class KubernetesDirectives {
           .changeable();
 
   private KubernetesDirectives() {}
-
-  private static String name(String word) {
-    if (!NAME.matcher(word).matches()) {
-      throw new ConfigException("must be at most 253 small letters, digits, and any of . -");
-    }
-    return word;
-  }
 }

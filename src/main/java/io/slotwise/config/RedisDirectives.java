@@ -1,7 +1,5 @@
 package io.slotwise.config;
 
-import static java.util.Map.entry;
-
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -75,16 +73,7 @@ final class RedisDirectives {
 
   /** Directives that protect data or access, so that only the value for "off" can be ignored. */
   private static final Map<String, String> SAFEGUARDS =
-      Map.ofEntries(
-          entry("appendonly", "no"),
-          entry("loadmodule", ""),
-          entry("maxmemory", "0"),
-          entry("min-replicas-to-write", "0"),
-          entry("min-slaves-to-write", "0"),
-          entry("rename-command", ""),
-          entry("replicaof", "no one"),
-          entry("sentinel", "no"),
-          entry("slaveof", "no one"));
+      Map.of("loadmodule", "", "rename-command", "", "sentinel", "no");
 
   private RedisDirectives() {}
 

@@ -5,7 +5,6 @@ import java.util.Optional;
 
 /** The settings of a primary toward its replicas, and of a replica toward its primary. */
 public final class ReplicationDirectives {
-  private static final int MAX_PORT = 65_535;
 
   /** Where a primary takes connections. */
   public record Address(String host, int port) {
@@ -69,11 +68,8 @@ public final class ReplicationDirectives {
           .changeable();
 
   public static final Directive<Integer> ANNOUNCE_PORT =
-      Directive.integer(
+      Directive.port(
               "replica-announce-port",
-              0,
-              0,
-              MAX_PORT,
               "The port that the primary lists for this replica, or 0 for the real one.")
           .alias("slave-announce-port")
           .changeable();
@@ -163,6 +159,7 @@ public final class ReplicationDirectives {
     if (words.size() != 2) {
       throw new ConfigException("expected a host and a port, or \"no one\"");
     }
-    return Optional.of(new Address(words.get(0), (int) Values.integer(words.get(1), 0, MAX_PORT)));
+    return Optional.of(
+        new Address(words.get(0), (int) Values.integer(words.get(1), 0, HostAndPort.MAX_PORT)));
   }
 }

@@ -19,7 +19,11 @@ public final class ServerDirectives {
 
   public static final Directive<Integer> PORT =
       Directive.integer(
-          "port", 6379, 0, 65535, "The TCP port for clients, or 0 for `tls-port` alone.");
+          "port",
+          6379,
+          0,
+          HostAndPort.MAX_PORT,
+          "The TCP port for clients, or 0 for `tls-port` alone.");
 
   public static final Directive<List<String>> BIND =
       Directive.customWords(

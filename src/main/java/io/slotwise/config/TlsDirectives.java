@@ -15,32 +15,35 @@ public final class TlsDirectives {
   }
 
   public static final Directive<Integer> PORT =
-      Directive.integer("tls-port", 0, 0, 65535, "The port for clients with TLS, or 0 for none.");
+      Directive.port("tls-port", "The port for clients with TLS, or 0 for none.");
 
   public static final Directive<String> CERT_FILE =
-      file("tls-cert-file", "The node's certificate, then any intermediate ones, as PEM.");
+      Directive.path(
+          "tls-cert-file", "The node's certificate, then any intermediate ones, as PEM.");
 
   public static final Directive<String> KEY_FILE =
-      file("tls-key-file", "The RSA or EC key of `tls-cert-file`, as PEM.");
+      Directive.path("tls-key-file", "The RSA or EC key of `tls-cert-file`, as PEM.");
 
   public static final Directive<String> KEY_FILE_PASS =
       Directive.text("tls-key-file-pass", "", "The passphrase of `tls-key-file`.").secret();
 
   public static final Directive<String> CLIENT_CERT_FILE =
-      file("tls-client-cert-file", "Another certificate, for the node's outgoing connections.");
+      Directive.path(
+          "tls-client-cert-file", "Another certificate, for the node's outgoing connections.");
 
   public static final Directive<String> CLIENT_KEY_FILE =
-      file("tls-client-key-file", "The key of `tls-client-cert-file`.");
+      Directive.path("tls-client-key-file", "The key of `tls-client-cert-file`.");
 
   public static final Directive<String> CLIENT_KEY_FILE_PASS =
       Directive.text("tls-client-key-file-pass", "", "The passphrase of `tls-client-key-file`.")
           .secret();
 
   public static final Directive<String> CA_CERT_FILE =
-      file("tls-ca-cert-file", "The authorities whose certificates clients and nodes may show.");
+      Directive.path(
+          "tls-ca-cert-file", "The authorities whose certificates clients and nodes may show.");
 
   public static final Directive<String> CA_CERT_DIR =
-      file("tls-ca-cert-dir", "A directory of such authorities, as PEM files.");
+      Directive.path("tls-ca-cert-dir", "A directory of such authorities, as PEM files.");
 
   public static final Directive<ClientCertificates> AUTH_CLIENTS =
       Directive.choice(
@@ -82,11 +85,6 @@ public final class TlsDirectives {
 
   public static Set<String> protocols(Config config) {
     return Set.copyOf(config.get(PROTOCOLS).isEmpty() ? KNOWN_PROTOCOLS : config.get(PROTOCOLS));
-  }
-
-  private static Directive<String> file(String name, String description) {
-    return Directive.custom(
-        name, "", description, word -> Values.path(word).toString(), path -> path);
   }
 
   private static String protocol(String word) {

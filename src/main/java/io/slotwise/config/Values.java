@@ -70,6 +70,13 @@ final class Values {
     return choice.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
+  static String restricted(String word, Pattern form, String complaint) {
+    if (!form.matcher(word).matches()) {
+      throw new ConfigException(complaint);
+    }
+    return word;
+  }
+
   static Path path(String word) {
     try {
       return Path.of(word);

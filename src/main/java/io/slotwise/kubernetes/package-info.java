@@ -1,7 +1,4 @@
-/**
- * What a pod of a StatefulSet does before it stops. Internal: not part of the public API. Internal:
- * not part of the public API.
- */
+/** What a pod of a StatefulSet does before it stops. Internal: not part of the public API. */
 @NullMarked
 package io.slotwise.kubernetes;
 

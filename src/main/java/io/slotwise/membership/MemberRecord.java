@@ -25,7 +25,7 @@ public record MemberRecord(
     boolean draining,
     long writtenMs) {
 
-  public JsonObject toJson() {
+  JsonObject toJson() {
     return new JsonObject()
         .put("nodeId", nodeId)
         .put("clusterId", clusterId)

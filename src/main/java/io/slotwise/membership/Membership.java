@@ -50,6 +50,9 @@ public final class Membership implements Feature {
   private volatile List<HostAndPort> lastPeers = List.of();
   private volatile List<MemberRecord> records = List.of();
 
+  /** Guarded by this object's monitor. An interrupt would cut a member's shutdown short. */
+  private boolean interruptible;
+
   public Membership(Engine engine) {
     this.engine = engine;
   }
@@ -83,7 +86,7 @@ public final class Membership implements Feature {
 
   /** Begins to stop the member, for good. */
   public synchronized void leave() {
-    Thread running = isStopping() ? null : thread;
+    Thread running = interruptible && !isStopping() ? thread : null;
     stopping.countDown();
     if (running != null) {
       running.interrupt();
@@ -155,7 +158,7 @@ public final class Membership implements Feature {
   }
 
   private void run(Supplier<List<HostAndPort>> seeds, Supplier<MemberRecord> own) {
-    do {
+    while (beginSession()) {
       try (Session session =
           new Session(Objects.requireNonNull(endpoints), () -> withLastPeers(seeds.get()))) {
         joined = true;
@@ -167,7 +170,21 @@ public final class Membership implements Feature {
           LOG.warn("Hazelcast failed, and is started again: {}", e.toString());
         }
       }
-    } while (sleep(RESTART_MS));
+      sleep(RESTART_MS);
+    }
+  }
+
+  /** Returns whether to go on. */
+  private synchronized boolean beginSession() {
+    interruptible = true;
+    return !isStopping();
+  }
+
+  private synchronized void endSession() {
+    joined = false;
+    clustered = null;
+    interruptible = false;
+    Thread.interrupted();
   }
 
   /** Others may have found this member, while the node itself knows of none yet. */
@@ -179,6 +196,9 @@ public final class Membership implements Feature {
       throws ExecutionException, TimeoutException {
     try {
       refresh(session, own.get());
+      if (isStopping()) {
+        return;
+      }
       Vertx opened = session.openEventBus(engine.tls());
       clustered = opened;
       clusteredVertxListeners.current().forEach(listener -> listener.accept(opened));
@@ -188,10 +208,7 @@ public final class Membership implements Feature {
     } catch (InterruptedException e) {
       LOG.debug("Stopped before the event bus was open");
     } finally {
-      joined = false;
-      clustered = null;
-      // The interrupt has done its job, and would cut the member's shutdown short.
-      Thread.interrupted();
+      endSession();
     }
   }
 

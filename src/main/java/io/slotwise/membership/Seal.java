@@ -1,14 +1,10 @@
 package io.slotwise.membership;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.slotwise.acl.Hmac.SIGNATURE_LENGTH;
 
+import io.slotwise.acl.Hmac;
 import io.vertx.core.json.JsonObject;
-import java.security.GeneralSecurityException;
-import java.security.MessageDigest;
-import java.util.HexFormat;
 import java.util.Optional;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /**
  * Signs membership records with the cluster's secret, since Hazelcast lets anyone in. A sealed
@@ -18,20 +14,18 @@ final class Seal {
   /** Limits how long a record can be replayed, and so how far clocks may differ. */
   static final long MAX_AGE_MS = 60_000;
 
-  private static final String ALGORITHM = "HmacSHA256";
-  private static final int SIGNATURE_LENGTH = 64;
   private static final int MAX_LENGTH = 4096;
 
-  private final SecretKeySpec key;
+  private final Hmac hmac;
 
   /** With an empty secret, anyone can sign. */
   Seal(String secret) {
-    key = new SecretKeySpec(("slotwise membership " + secret).getBytes(UTF_8), ALGORITHM);
+    hmac = new Hmac("slotwise membership " + secret);
   }
 
   String close(MemberRecord record) {
     String json = record.toJson().encode();
-    return signatureOf(json) + json;
+    return hmac.sign(json) + json;
   }
 
   /** Empty for anything but a recent record under this secret. */
@@ -42,8 +36,7 @@ final class Seal {
       return Optional.empty();
     }
     String json = text.substring(SIGNATURE_LENGTH);
-    byte[] given = text.substring(0, SIGNATURE_LENGTH).getBytes(UTF_8);
-    if (!MessageDigest.isEqual(signatureOf(json).getBytes(UTF_8), given)) {
+    if (!hmac.verifies(json, text.substring(0, SIGNATURE_LENGTH))) {
       return Optional.empty();
     }
     try {
@@ -56,15 +49,5 @@ final class Seal {
 
   static boolean isRecent(MemberRecord record, long nowMs) {
     return record.writtenMs() > nowMs - MAX_AGE_MS && record.writtenMs() < nowMs + MAX_AGE_MS;
-  }
-
-  private String signatureOf(String json) {
-    try {
-      Mac mac = Mac.getInstance(ALGORITHM);
-      mac.init(key);
-      return HexFormat.of().formatHex(mac.doFinal(json.getBytes(UTF_8)));
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("every Java has " + ALGORITHM, e);
-    }
   }
 }

@@ -120,15 +120,20 @@ final class Session implements AutoCloseable {
    */
   @Override
   public void close() {
+    Future<Vertx> opening = clustered;
+    if (opening != null) {
+      // A Vert.x that loses its member while it starts logs that as an error.
+      awaitBriefly(opening);
+    }
     hazelcast.getLifecycleService().terminate();
+    if (opening != null) {
+      awaitBriefly(opening.compose(Vertx::close));
+    }
+  }
+
+  private static void awaitBriefly(Future<?> step) {
     try {
-      if (clustered != null) {
-        clustered
-            .compose(Vertx::close)
-            .toCompletionStage()
-            .toCompletableFuture()
-            .get(CLOSE_SECONDS, TimeUnit.SECONDS);
-      }
+      step.toCompletionStage().toCompletableFuture().get(CLOSE_SECONDS, TimeUnit.SECONDS);
     } catch (ExecutionException | TimeoutException | InterruptedException e) {
       LOG.debug("The event bus did not close in order", e);
     }

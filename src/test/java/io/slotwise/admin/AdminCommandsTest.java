@@ -207,6 +207,9 @@ class AdminCommandsTest {
           });
       assertThat(http.post("/api/move", " ".repeat(Arguments.MAX_BYTES + 1)).status())
           .isEqualTo(413);
+      String wide = "{\"node\":\"" + "é".repeat(Arguments.MAX_BYTES / 2) + "\"}";
+      assertThat(cluster.server(0).client().text("SLOTWISE", "drain", wide))
+          .contains("at most " + Arguments.MAX_BYTES + " bytes");
       assertThat(http.read("migrations").getJsonArray("operations")).isEmpty();
     }
   }

@@ -15,6 +15,7 @@ import io.slotwise.command.Guard;
 import io.slotwise.config.BalanceBy;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.testing.RespClient;
+import io.slotwise.testing.RoutingClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
@@ -46,19 +47,50 @@ class OrdersOnUnmanagedClusterTest {
   }
 
   @Test
-  void aRebalanceByLoadPartsTwoBusySlots() {
-    try (TestCluster cluster = TestCluster.started(2, 0)) {
-      List<String> keys = List.of(TestCluster.tagOf(1), TestCluster.tagOf(2));
+  void aRebalanceGoesByTheConfiguredMeasureUnlessItNamesOne() {
+    try (TestCluster cluster = TestCluster.started(2, 0, "cluster-balance-by memory")) {
+      TestServer empty = cluster.server(1);
+      fill(cluster.server(0), 2000);
 
+      assertThat(empty.call("CLUSTER", "AUTOPILOT", "REBALANCE")).isEqualTo("+OK");
+      eventually().until(() -> status(empty).get("rebalancing").equals(0L));
+
+      assertThat(empty.client().number("DBSIZE")).isBetween(900L, 1100L);
+    }
+  }
+
+  @Test
+  void aRebalanceByLoadPartsTwoBusySlotsWithTheirKeys() {
+    try (TestCluster cluster = TestCluster.started(2, 0);
+        RoutingClient client = RoutingClient.of(cluster)) {
+      List<String> keys = List.of(TestCluster.tagOf(1), TestCluster.tagOf(2));
+      keys.forEach(key -> client.call("SET", key, "kept"));
+      Runnable load =
+          () ->
+              IntStream.range(0, 1000)
+                  .forEach(n -> assertThat(client.call("GET", keys.get(n % 2))).isEqualTo("kept"));
       eventually()
           .untilAsserted(
               () -> {
-                IntStream.range(0, 1000)
-                    .forEach(n -> cluster.server(0).call("GET", keys.get(n % 2)));
+                load.run();
                 Plan plan = autopilot(cluster.node(1)).planRebalance(BalanceBy.LOAD).await();
                 assertThat(plan.moves())
                     .anyMatch(move -> move.slots().contains(1) != move.slots().contains(2));
               });
+
+      assertThat(cluster.server(1).call("CLUSTER", "AUTOPILOT", "REBALANCE", "load"))
+          .isEqualTo("+OK");
+
+      eventually()
+          .untilAsserted(
+              () -> {
+                load.run();
+                assertThat(cluster.servers())
+                    .allMatch(server -> server.client().number("DBSIZE") == 1);
+                assertThat(status(cluster.server(1))).containsEntry("detail", "measuring the load");
+              });
+      SlotSet kept = view(cluster.server(0)).myself().slots();
+      assertThat(kept.contains(1)).isNotEqualTo(kept.contains(2));
     }
   }
 

@@ -148,6 +148,15 @@ class OperatorToolTest {
     }
   }
 
+  @Test
+  void aUserWithoutAPasswordHasItsOwnRightsAndNotTheDefaultOnes() {
+    try (TestNode node = TestCluster.newNode("user viewer on nopass +slotwise|nodes")) {
+      assertThat(runAt(node.address(), "nodes --user viewer").output()).contains("primary");
+      assertThat(runAt(node.address(), "slots --user viewer").output()).contains("NOPERM");
+      assertThat(runAt(node.address(), "nodes --user nobody").output()).contains("WRONGPASS");
+    }
+  }
+
   private static Result run(String words) {
     return runAt(first.address(), words);
   }

@@ -22,7 +22,7 @@ public record Member(
     boolean synced) {
 
   /** By name, with {@code node-9} before {@code node-10}. */
-  public static final Comparator<Member> ORDER =
+  static final Comparator<Member> ORDER =
       Comparator.<Member>comparingInt(member -> member.name().length())
           .thenComparing(Member::name)
           .thenComparing(Member::id);
@@ -54,7 +54,7 @@ public record Member(
     return profile.name();
   }
 
-  public boolean isPrimary() {
+  boolean isPrimary() {
     return primaryId == null;
   }
 
@@ -62,7 +62,7 @@ public record Member(
     return !slots.isEmpty();
   }
 
-  public boolean isStaying() {
+  boolean isStaying() {
     return duty == Duty.ACTIVE;
   }
 
@@ -71,7 +71,7 @@ public record Member(
     return alive && isStaying();
   }
 
-  public Member withDuty(Duty newDuty) {
+  Member withDuty(Duty newDuty) {
     return new Member(id, profile, primaryId, slots, newDuty, alive, synced);
   }
 

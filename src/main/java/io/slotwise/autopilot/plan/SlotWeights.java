@@ -5,7 +5,7 @@ import io.slotwise.slot.SlotSet;
 
 /** The memory and the load of each slot. Immutable. */
 public final class SlotWeights {
-  public static final SlotWeights NONE =
+  static final SlotWeights NONE =
       new SlotWeights(new long[SlotSet.SLOT_COUNT], new long[SlotSet.SLOT_COUNT]);
 
   /** Keeps an idle slot's weight small beside that of a busy one. */
@@ -20,16 +20,12 @@ public final class SlotWeights {
     this.operationsPerSecond = operationsPerSecond.clone();
   }
 
-  public long bytes(int slot) {
+  long bytes(int slot) {
     return bytes[slot];
   }
 
   public long bytes(SlotSet slots) {
     return slots.stream().mapToLong(this::bytes).sum();
-  }
-
-  public long operationsPerSecond(SlotSet slots) {
-    return slots.stream().mapToLong(slot -> operationsPerSecond[slot]).sum();
   }
 
   /** Never 0, so that empty and idle slots are shared out too. */

@@ -20,20 +20,20 @@ public record Topology(List<Member> members, SlotWeights weights) {
   }
 
   /** The primaries that have slots. */
-  public List<Member> owners() {
+  List<Member> owners() {
     return select(Member::hasSlots);
   }
 
-  public List<Member> replicasOf(Member primary) {
+  List<Member> replicasOf(Member primary) {
     return select(member -> primary.id().equals(member.primaryId()));
   }
 
   /** A primary, and then its replicas. */
-  public List<Member> shardOf(Member primary) {
+  List<Member> shardOf(Member primary) {
     return Stream.concat(Stream.of(primary), replicasOf(primary).stream()).toList();
   }
 
-  public SlotSet unownedSlots() {
+  SlotSet unownedSlots() {
     return members.stream()
         .map(Member::slots)
         .reduce(SlotSet.range(0, SlotSet.SLOT_COUNT - 1), SlotSet::minus);
@@ -49,7 +49,7 @@ public record Topology(List<Member> members, SlotWeights weights) {
   }
 
   /** As it will be once a step has succeeded. */
-  public Topology after(Step step) {
+  Topology after(Step step) {
     Member node = member(step.nodeId()).orElseThrow();
     if (step instanceof Step.Move move) {
       Member target = member(move.targetId()).orElseThrow();
@@ -72,25 +72,8 @@ public record Topology(List<Member> members, SlotWeights weights) {
     return new Topology(select(member -> !member.equals(node)), weights);
   }
 
-  /** A step in a few words, with the nodes' names. */
-  public String describe(Step step) {
-    String node = nameOf(step.nodeId());
-    if (step instanceof Step.Move move) {
-      return "move %d slots from %s to %s"
-          .formatted(move.slots().size(), node, nameOf(move.targetId()));
-    } else if (step instanceof Step.Assign assign) {
-      return "give %d slots without an owner to %s".formatted(assign.slots().size(), node);
-    } else if (step instanceof Step.Replicate replicate) {
-      return "make %s a replica of %s".formatted(node, nameOf(replicate.primaryId()));
-    } else if (step instanceof Step.Promote) {
-      return "let %s take over from its primary".formatted(node);
-    } else if (step instanceof Step.Detach) {
-      return "make %s the primary of a new shard".formatted(node);
-    }
-    return (step instanceof Step.Retire ? "complete the drain of " : "forget the dead ") + node;
-  }
-
-  private String nameOf(String id) {
+  /** A node's name, or its id if it is not a member. */
+  public String nameOf(String id) {
     return member(id).map(Member::name).orElse(id);
   }
 
