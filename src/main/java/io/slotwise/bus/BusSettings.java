@@ -4,6 +4,7 @@ import io.slotwise.config.ClusterDirectives;
 import io.slotwise.config.Config;
 import io.slotwise.config.ConfigException;
 import io.slotwise.config.Directive;
+import io.slotwise.config.HostAndPort;
 import io.slotwise.config.ServerDirectives;
 import io.slotwise.config.TlsDirectives;
 import io.slotwise.gossip.ClusterSettings;
@@ -16,8 +17,6 @@ import java.util.List;
 final class BusSettings {
   /** How far above its client port a node's bus listens, unless told otherwise. */
   static final int PORT_OFFSET = 10_000;
-
-  static final int MAX_PORT = 65_535;
 
   /** The directives that {@link #protocol} and {@link #endpointType} depend on. */
   static final List<Directive<?>> WATCHED =
@@ -45,7 +44,7 @@ final class BusSettings {
   static int busPort(Config config) {
     int port =
         orElse(config.get(ClusterDirectives.PORT), TlsDirectives.basePort(config) + PORT_OFFSET);
-    if (port > MAX_PORT) {
+    if (port > HostAndPort.MAX_PORT) {
       throw new ConfigException(
           "the cluster bus needs port + 10000, so port must be 55535 or less unless cluster-port is set");
     }

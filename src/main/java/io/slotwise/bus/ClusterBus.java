@@ -131,7 +131,7 @@ public final class ClusterBus implements Feature {
   }
 
   /** How this node names the nodes to clients. */
-  public EndpointType endpointType() {
+  EndpointType endpointType() {
     return BusSettings.endpointType(engine.config());
   }
 

@@ -10,6 +10,7 @@ import io.netty.util.NetUtil;
 import io.slotwise.command.Answer;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
+import io.slotwise.config.HostAndPort;
 import io.slotwise.gossip.FailoverMode;
 import io.slotwise.gossip.NodeAdministration;
 import java.util.function.Consumer;
@@ -80,7 +81,7 @@ final class NodeCommands {
     byte[] address = NetUtil.createByteArrayFromIpAddressString(ip);
     if (address == null
         || Math.min(port, busPort) <= 0
-        || Math.max(port, busPort) > BusSettings.MAX_PORT) {
+        || Math.max(port, busPort) > HostAndPort.MAX_PORT) {
       throw CommandException.error("Invalid node address specified: " + ip + ":" + port);
     }
     run(nodes -> nodes.meet(NetUtil.bytesToIpAddress(address), (int) port, (int) busPort));
@@ -134,10 +135,7 @@ final class NodeCommands {
 
   private static void requireAtMost(Call call, int argc) {
     if (call.argc() > argc) {
-      throw CommandException.error(
-          "unknown subcommand or wrong number of arguments for '"
-              + call.arg(1).latin1()
-              + "'. Try CLUSTER HELP.");
+      throw CommandException.misusedSubcommand(call);
     }
   }
 }

@@ -64,7 +64,7 @@ final class OutputQueue {
     List<Output> batch;
     CompletableFuture<Void> done;
     synchronized (this) {
-      draining = !waiting.isEmpty();
+      draining = !waiting.isEmpty() || !lastDone.isDone();
       if (!draining) {
         return;
       }
@@ -88,12 +88,12 @@ final class OutputQueue {
     loop.executeBlocking(Executors.callable(() -> file.save(view)), false)
         .onSuccess(
             saved -> {
-              setFailing(false);
+              noteSuccess();
               carryOut(batch, done);
             })
         .onFailure(
             failure -> {
-              if (!setFailing(true)) {
+              if (noteFailure()) {
                 LOG.error("Leaving the bus until this is mended: {}", failure.getMessage());
               }
               done.completeExceptionally(failure);
@@ -117,10 +117,18 @@ final class OutputQueue {
     failed.completeExceptionally(failure);
   }
 
-  /** Returns the previous value. */
-  private synchronized boolean setFailing(boolean now) {
-    boolean before = failing;
-    failing = now;
-    return before;
+  /** Returns whether it is the first in a row. */
+  private synchronized boolean noteFailure() {
+    boolean first = !failing;
+    failing = true;
+    return first;
+  }
+
+  /** What was reported as failed is carried out after all, by the end of the next batch. */
+  private synchronized void noteSuccess() {
+    if (failing) {
+      failing = false;
+      lastDone = waitingDone;
+    }
   }
 }

@@ -11,6 +11,8 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,9 +20,17 @@ import org.jspecify.annotations.Nullable;
  * file, so the lock is held on a companion whose name ends in {@code .lock}. Thread-safe.
  */
 public final class FileClaim implements AutoCloseable {
+  /**
+   * The companions that this process has open. Closing any descriptor of a file ends the process's
+   * lock on it, so a second node in the JVM must be refused before it opens one.
+   */
+  private static final Set<Path> OPEN_COMPANIONS = ConcurrentHashMap.newKeySet();
+
+  private record Lock(Path companion, FileChannel channel) {}
+
   private final Path file;
   private final String directive;
-  private @Nullable FileChannel lock;
+  private @Nullable Lock lock;
 
   /** The directive is the one that names the file, for the advice in a refusal. */
   public FileClaim(Path file, String directive) {
@@ -42,7 +52,7 @@ public final class FileClaim implements AutoCloseable {
       if (!Files.isDirectory(directory)) {
         DurableFile.syncEntry(Files.createDirectories(directory));
       }
-      lock = tryLock(directory.resolve(file.getFileName() + ".lock"));
+      lock = tryLock(directory.toRealPath().resolve(file.getFileName() + ".lock"));
     } catch (IOException e) {
       throw new ConfigException("cannot lock " + file, e);
     }
@@ -54,23 +64,42 @@ public final class FileClaim implements AutoCloseable {
 
   @Override
   public synchronized void close() {
+    Lock held = lock;
+    if (held == null) {
+      return;
+    }
+    lock = null;
     try {
-      if (lock != null) {
-        lock.close();
-        lock = null;
-      }
+      held.channel().close();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
+    } finally {
+      OPEN_COMPANIONS.remove(held.companion());
     }
   }
 
-  private static @Nullable FileChannel tryLock(Path companion) throws IOException {
+  private static @Nullable Lock tryLock(Path companion) throws IOException {
+    if (!OPEN_COMPANIONS.add(companion)) {
+      return null;
+    }
+    FileChannel channel = null;
+    try {
+      channel = openLocked(companion);
+      return channel == null ? null : new Lock(companion, channel);
+    } finally {
+      if (channel == null) {
+        OPEN_COMPANIONS.remove(companion);
+      }
+    }
+  }
+
+  private static @Nullable FileChannel openLocked(Path companion) throws IOException {
     FileChannel channel = FileChannel.open(companion, CREATE, WRITE);
     boolean locked = false;
     try {
       locked = channel.tryLock() != null;
       return locked ? channel : null;
-    } catch (OverlappingFileLockException heldInThisProcess) {
+    } catch (OverlappingFileLockException heldByAnotherClassLoader) {
       return null;
     } finally {
       if (!locked) {

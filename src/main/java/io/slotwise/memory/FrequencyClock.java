@@ -11,7 +11,7 @@ import java.util.concurrent.ThreadLocalRandom;
  * </pre>
  */
 record FrequencyClock(int logFactor, int decayMinutes) implements AccessClock {
-  static final int MAX_COUNT = 255;
+  private static final int MAX_COUNT = 255;
 
   /** A new key starts above zero, so that it outlives those that have long gone unused. */
   private static final int NEW_COUNT = 5;

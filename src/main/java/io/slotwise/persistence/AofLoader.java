@@ -98,7 +98,7 @@ final class AofLoader {
     file.position(0);
     RdbInput in = new RdbInput(stream);
     LoadedData base = files.read(path, in);
-    DataFiles.forgetStreamPosition(base.extras());
+    base.extras().forgetStreamPosition();
     files.install(base);
     return in.offset();
   }

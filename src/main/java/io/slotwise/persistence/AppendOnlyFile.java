@@ -282,7 +282,7 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   private void switchToBase(Cut cut, List<Part> parts) throws IOException {
-    DataFiles.forgetStreamPosition(cut.extras());
+    cut.extras().forgetStreamPosition();
     files.write(cut, directory.pathOf(parts.get(0)));
     directory.switchTo(new AofManifest(parts));
     extent = new Extent(directory.sizeBytes(parts.subList(0, 1)), cut.offset());

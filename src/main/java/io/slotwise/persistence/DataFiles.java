@@ -19,14 +19,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.function.Function;
 
 /** Moves the whole keyspace to and from files in RDB format. Never for an event loop. */
 final class DataFiles {
-  /** A place in a primary's stream, which is true only of the file that a node starts from. */
-  private static final List<String> STREAM_POSITION = List.of("repl-id", "repl-offset");
-
   private final Engine engine;
   private final ValueCodecs codecs;
 
@@ -81,10 +77,6 @@ final class DataFiles {
 
   void install(LoadedData data) {
     new Background(engine).run(engine.keyspace().allSlots(), data::install);
-  }
-
-  static void forgetStreamPosition(RdbExtras extras) {
-    STREAM_POSITION.forEach(extras::remove);
   }
 
   static ConfigException refusal(Path file, long offset, String problem) {

@@ -46,6 +46,8 @@ public final class Persistence implements Feature {
   private final SnapshotFile snapshot;
   private final AppendOnlyFile appendOnly;
   private final Shutdown shutdown;
+
+  /** Whether the data came from a file, as opposed to starting empty. */
   private volatile boolean restored;
 
   public Persistence(Engine engine) {
@@ -75,11 +77,6 @@ public final class Persistence implements Feature {
       Files.deleteIfExists(snapshot.path());
       DurableFile.syncEntry(snapshot.path());
     }
-  }
-
-  /** Whether the node's data came from a file, as opposed to starting empty. */
-  public boolean hasRestoredData() {
-    return restored;
   }
 
   /**
@@ -155,7 +152,7 @@ public final class Persistence implements Feature {
     LoadedData data = files.read(snapshot.path());
     if (appendOnly.isEnabled()) {
       // Taking up the stream would restart the log under the file that is about to begin.
-      DataFiles.forgetStreamPosition(data.extras());
+      data.extras().forgetStreamPosition();
     }
     try {
       files.install(data);

@@ -124,7 +124,7 @@ final class SnapshotFile implements AutoCloseable {
             throw new ConfigException("cannot write " + path, e);
           }
           LoadedData data = files.read(path);
-          DataFiles.forgetStreamPosition(data.extras());
+          data.extras().forgetStreamPosition();
           data.install(call);
           markClean();
           return data;

@@ -3,7 +3,7 @@ package io.slotwise.rdb;
 import io.slotwise.bytes.LittleEndian;
 
 /** Redis's CRC-64 (the Jones polynomial, reflected, starting from zero), eight bytes a step. */
-public final class Crc64 {
+final class Crc64 {
   private static final long POLYNOMIAL = 0x95ac9329ac4bc9b5L;
 
   /** Entry {@code 256 * n + b} is the checksum of the byte b followed by n zero bytes. */
@@ -12,7 +12,7 @@ public final class Crc64 {
   private Crc64() {}
 
   /** Extends a checksum by more bytes. The checksum of no bytes is zero. */
-  public static long update(long checksum, byte[] bytes, int offset, int length) {
+  static long update(long checksum, byte[] bytes, int offset, int length) {
     long crc = checksum;
     int at = offset;
     int end = offset + length;

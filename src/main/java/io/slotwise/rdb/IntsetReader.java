@@ -7,11 +7,11 @@ package io.slotwise.rdb;
  * bytes per member (4) | member count (4) | members, ascending
  * </pre>
  */
-public final class IntsetReader extends PackedReader {
+final class IntsetReader extends PackedReader {
   private int memberBytes;
   private long previous;
 
-  public IntsetReader() {
+  IntsetReader() {
     super("an intset");
   }
 

@@ -1,8 +1,8 @@
 package io.slotwise.rdb;
 
 /** Reads a {@link Listpack}: stream nodes, and small collections since Redis 7. */
-public final class ListpackReader extends PackedReader {
-  public ListpackReader() {
+final class ListpackReader extends PackedReader {
+  ListpackReader() {
     super("a listpack");
   }
 

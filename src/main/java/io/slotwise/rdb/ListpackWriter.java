@@ -6,30 +6,30 @@ import io.slotwise.bytes.Numbers;
 import io.slotwise.bytes.Slice;
 
 /** Builds one {@link Listpack} after another, byte for byte as Redis 7 does. Not thread-safe. */
-public final class ListpackWriter {
+final class ListpackWriter {
   private static final int RETAINED_BYTES = 64 << 10;
 
   private final ByteBuilder out = new ByteBuilder(256);
   private final Slice finished = new Slice();
   private int count;
 
-  public ListpackWriter() {
+  ListpackWriter() {
     reset();
   }
 
   /** Starts an empty listpack. */
-  public void reset() {
+  void reset() {
     out.clearAndShrink(RETAINED_BYTES);
     out.extend(Listpack.HEADER_BYTES);
     count = 0;
   }
 
   /** The bytes so far, for deciding when a node is full. */
-  public int sizeBytes() {
+  int sizeBytes() {
     return out.length();
   }
 
-  public void add(Slice value) {
+  void add(Slice value) {
     // Redis looks an integer up by its binary form, and would miss one that is stored as text.
     if (Numbers.isLong(value)) {
       add(Numbers.parseLong(value));
@@ -48,7 +48,7 @@ public final class ListpackWriter {
     endEntry(start);
   }
 
-  public void add(long value) {
+  void add(long value) {
     int start = out.length();
     int signedBits = Long.SIZE + 1 - Long.numberOfLeadingZeros(value < 0 ? ~value : value);
     if (value >= 0 && value < Listpack.STRING_6) {
@@ -68,7 +68,7 @@ public final class ListpackWriter {
   }
 
   /** Ends the listpack and lends it until {@link #reset}, which must come before another entry. */
-  public Slice finish() {
+  Slice finish() {
     out.append(PackedReader.END_MARK);
     LittleEndian.putInt(out.array(), 0, out.length());
     LittleEndian.putShort(out.array(), Integer.BYTES, Math.min(count, Listpack.MANY_ENTRIES));

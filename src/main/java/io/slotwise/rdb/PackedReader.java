@@ -12,7 +12,7 @@ import io.slotwise.bytes.Slice;
  * returned false. Duplicates and an odd number of entries are for the caller to refuse. The offset
  * of an {@link RdbException} counts from the start of the collection. Not thread-safe.
  */
-public abstract sealed class PackedReader
+abstract sealed class PackedReader
     permits IntsetReader, ListpackReader, ZiplistReader, ZipmapReader {
   static final int END_MARK = 0xff;
   static final long UNKNOWN_COUNT = -1;
@@ -33,7 +33,7 @@ public abstract sealed class PackedReader
   }
 
   /** Starts before the first entry. The bytes must stay unchanged for as long as they are read. */
-  public final PackedReader reset(Slice bytes) {
+  final PackedReader reset(Slice bytes) {
     packed.set(bytes);
     position = 0;
     count = 0;
@@ -43,7 +43,7 @@ public abstract sealed class PackedReader
   }
 
   /** Moves to the next entry, if there is one. */
-  public final boolean next() {
+  final boolean next() {
     if (!finished && readEntry()) {
       count++;
       return true;
@@ -55,7 +55,7 @@ public abstract sealed class PackedReader
   }
 
   /** The entry, an integer as its decimal form. Borrowed until the next move. */
-  public final Slice value() {
+  final Slice value() {
     if (isInteger) {
       digits.clear();
       digits.appendDecimal(integer);
@@ -65,19 +65,19 @@ public abstract sealed class PackedReader
   }
 
   /** Moves to an entry that has to exist, and returns its {@link #value}. */
-  public final Slice nextValue() {
+  final Slice nextValue() {
     check(next(), "lacks an entry");
     return value();
   }
 
   /** Moves to an entry that has to exist and be an integer. */
-  public final long nextInteger() {
+  final long nextInteger() {
     check(next() && (isInteger || Numbers.isLong(string)), "lacks an integer");
     return isInteger ? integer : Numbers.parseLong(string);
   }
 
   /** Moves to an entry that has to exist and be a number. */
-  public final double nextScore() {
+  final double nextScore() {
     check(next(), "lacks a score");
     double score = isInteger ? (double) integer : Numbers.parseDouble(string);
     check(!Double.isNaN(score), "has a score that is not a number");

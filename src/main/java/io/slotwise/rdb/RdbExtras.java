@@ -14,6 +14,14 @@ import org.jspecify.annotations.Nullable;
  * thread-safe.
  */
 public final class RdbExtras {
+  /** With the next, the place in a replication stream at which the data stood. */
+  public static final String STREAM_ID = "repl-id";
+
+  public static final String STREAM_OFFSET = "repl-offset";
+
+  /** The database that the stream is in there. */
+  public static final String STREAM_DATABASE = "repl-stream-db";
+
   private final Map<String, Slice> fields = new LinkedHashMap<>();
   private final List<Slice> libraries = new ArrayList<>();
 
@@ -25,8 +33,10 @@ public final class RdbExtras {
     fields.put(name, Slice.of(value));
   }
 
-  public void remove(String name) {
-    fields.remove(name);
+  /** A place in a stream is true only of the RDB file that a node starts from. */
+  public void forgetStreamPosition() {
+    fields.remove(STREAM_ID);
+    fields.remove(STREAM_OFFSET);
   }
 
   public @Nullable Slice get(String name) {

@@ -163,12 +163,12 @@ public final class RdbInput {
     target.append(string);
   }
 
-  public double readBinaryDouble() {
+  double readBinaryDouble() {
     return Double.longBitsToDouble(readLong());
   }
 
   /** A score of {@link RdbType#ZSET_TEXT_SCORES}. The format can express NaN. */
-  public double readTextDouble() {
+  double readTextDouble() {
     int length = readByte();
     return switch (length) {
       case Prefix.SCORE_NAN -> Double.NaN;

@@ -21,7 +21,7 @@ public final class RdbOutput {
   }
 
   /** Four bytes, little-endian. */
-  public void writeInt(int value) {
+  void writeInt(int value) {
     int at = out.extend(Integer.BYTES);
     LittleEndian.putInt(out.array(), at, value);
   }
@@ -30,10 +30,6 @@ public final class RdbOutput {
   public void writeLong(long value) {
     int at = out.extend(Long.BYTES);
     LittleEndian.putLong(out.array(), at, value);
-  }
-
-  public void writeRaw(Slice bytes) {
-    out.append(bytes);
   }
 
   /** An unsigned number in the length encoding. Beyond 32 bits, it needs format version 8. */
@@ -56,28 +52,8 @@ public final class RdbOutput {
     out.append(string);
   }
 
-  /** The string that is the number's decimal form, as briefly as the format allows. */
-  public void writeDecimalString(long value) {
-    if (value == (byte) value) {
-      out.append(Prefix.STRING_INT_8).append((int) value);
-    } else if (value == (short) value) {
-      out.append(Prefix.STRING_INT_16).append((int) value).append((int) value >> 8);
-    } else if (value == (int) value) {
-      out.append(Prefix.STRING_INT_32);
-      writeInt((int) value);
-    } else {
-      int lengthAt = out.extend(1);
-      out.appendDecimal(value);
-      out.array()[lengthAt] = (byte) (out.length() - lengthAt - 1);
-    }
-  }
-
-  public void writeBinaryDouble(double value) {
-    writeLong(Double.doubleToRawLongBits(value));
-  }
-
   /** A score of {@link RdbType#ZSET_TEXT_SCORES}. */
-  public void writeTextDouble(double value) {
+  void writeTextDouble(double value) {
     if (Double.isFinite(value)) {
       String text = Numbers.formatDouble(value);
       out.append(text.length()).appendLatin1(text);

@@ -8,7 +8,7 @@ package io.slotwise.rdb;
  * entry: size of the previous entry (1, or 0xFE and 4) | tag | data
  * </pre>
  */
-public final class ZiplistReader extends PackedReader {
+final class ZiplistReader extends PackedReader {
   private static final int MANY_ENTRIES = 0xffff;
   private static final int LONG_PREVIOUS_SIZE = 0xfe;
 
@@ -25,7 +25,7 @@ public final class ZiplistReader extends PackedReader {
   private long declaredLastStart;
   private int lastStart;
 
-  public ZiplistReader() {
+  ZiplistReader() {
     super("a ziplist");
   }
 

@@ -8,11 +8,11 @@ package io.slotwise.rdb;
  * pair: length | field | length | unused bytes (1) | value | unused bytes
  * </pre>
  */
-public final class ZipmapReader extends PackedReader {
+final class ZipmapReader extends PackedReader {
   /** As a length, four more bytes follow. As the pair count, it is unknown. */
   private static final int BIG = 0xfe;
 
-  public ZipmapReader() {
+  ZipmapReader() {
     super("a zipmap");
   }
 

@@ -74,7 +74,7 @@ final class FullSync implements Runnable {
 
   private RdbExtras extrasOf(Cut cut) {
     RdbExtras extras = feed.introduction.wantsFunctions ? cut.extras() : new RdbExtras();
-    extras.put(History.DATABASE_FIELD, String.valueOf(Math.max(0, cut.tail().startDatabase())));
+    extras.put(RdbExtras.STREAM_DATABASE, String.valueOf(Math.max(0, cut.tail().startDatabase())));
     return extras;
   }
 

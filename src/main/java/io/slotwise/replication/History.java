@@ -7,11 +7,11 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.SavedState;
 import io.slotwise.config.Config;
 import io.slotwise.config.ReplicationDirectives;
+import io.slotwise.gossip.NodeIds;
 import io.slotwise.log.ChangeLog;
 import io.slotwise.log.LogReader;
 import io.slotwise.rdb.RdbExtras;
 import java.security.SecureRandom;
-import java.util.HexFormat;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -24,11 +24,7 @@ import org.jspecify.annotations.Nullable;
  * the point of the branch. Thread-safe.
  */
 final class History implements SavedState {
-  static final int ID_LENGTH = 40;
-  static final String DATABASE_FIELD = "repl-stream-db";
-  private static final String ID_FIELD = "repl-id";
-  private static final String OFFSET_FIELD = "repl-offset";
-  private static final String NO_ID = "0".repeat(ID_LENGTH);
+  private static final String NO_ID = "0".repeat(40);
 
   /** A point in a stream, and the database that the stream is in there. */
   record Position(String id, long offset, int database) {}
@@ -49,15 +45,14 @@ final class History implements SavedState {
     config = engine.config();
   }
 
+  /** A stream's id has the form of a node's. */
   static String randomId() {
-    byte[] bytes = new byte[ID_LENGTH / 2];
-    new SecureRandom().nextBytes(bytes);
-    return HexFormat.of().formatHex(bytes);
+    return NodeIds.random(new SecureRandom());
   }
 
   /** The database that loaded data names for its stream. */
   static int databaseOf(RdbExtras extras) {
-    return (int) Math.max(0, number(extras, DATABASE_FIELD));
+    return (int) Math.max(0, number(extras, RdbExtras.STREAM_DATABASE));
   }
 
   synchronized String id() {
@@ -160,9 +155,9 @@ final class History implements SavedState {
   public synchronized void capture(RdbExtras extras) {
     Position end = end();
     if (end != null) {
-      extras.put(DATABASE_FIELD, String.valueOf(Math.max(0, end.database())));
-      extras.put(ID_FIELD, end.id());
-      extras.put(OFFSET_FIELD, String.valueOf(end.offset()));
+      extras.put(RdbExtras.STREAM_DATABASE, String.valueOf(Math.max(0, end.database())));
+      extras.put(RdbExtras.STREAM_ID, end.id());
+      extras.put(RdbExtras.STREAM_OFFSET, String.valueOf(end.offset()));
     }
   }
 
@@ -177,9 +172,9 @@ final class History implements SavedState {
       // An append-only file is open, and its commands have taken the data past its snapshot.
       return;
     }
-    String savedId = lastLoaded == null ? null : lastLoaded.text(ID_FIELD);
-    if (lastLoaded != null && savedId != null && savedId.length() == ID_LENGTH) {
-      long offset = number(lastLoaded, OFFSET_FIELD);
+    String savedId = lastLoaded == null ? null : lastLoaded.text(RdbExtras.STREAM_ID);
+    if (lastLoaded != null && savedId != null && NodeIds.isValid(savedId)) {
+      long offset = number(lastLoaded, RdbExtras.STREAM_OFFSET);
       if (offset >= 0) {
         restartAt(new Position(savedId, offset, databaseOf(lastLoaded)));
         branchOff();

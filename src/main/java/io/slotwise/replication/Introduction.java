@@ -4,6 +4,7 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.Client;
 import io.slotwise.command.CommandException;
+import io.slotwise.config.HostAndPort;
 import org.jspecify.annotations.Nullable;
 
 /** What a client has said about itself with {@code REPLCONF}, before it asks to be a replica. */
@@ -12,7 +13,6 @@ final class Introduction {
   static final String SLOTWISE = "slotwise";
 
   private static final int MAX_HOST_BYTES = 255;
-  private static final int MAX_PORT = 65_535;
 
   @Nullable String host;
   int port;
@@ -40,7 +40,7 @@ final class Introduction {
   void take(Call call, int option) {
     Slice value = call.arg(option + 1);
     switch (call.arg(option).keyword()) {
-      case "listening-port" -> port = (int) call.longArg(option + 1, 0, MAX_PORT);
+      case "listening-port" -> port = (int) call.longArg(option + 1, 0, HostAndPort.MAX_PORT);
       case "ip-address" -> host = hostOf(value);
       case "capa" -> {
         takesEofMark |= value.is("eof");

@@ -9,5 +9,5 @@ package io.slotwise.replication;
  * @param ackedOffset how much of the change log it has confirmed; zero unless in sync
  * @param slotwise whether it is a Slotwise node, as opposed to Redis or a tool
  */
-public record Replica(
+record Replica(
     long clientId, String host, int port, boolean inSync, long ackedOffset, boolean slotwise) {}

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /** The replicas that are connected to this node, and what they have acknowledged. Thread-safe. */
-public final class Replicas {
+final class Replicas {
   private static final Request GET_ACK = Request.ofWords("REPLCONF", "GETACK", "*");
   private static final Request PING = Request.ofWords("PING");
 
@@ -39,7 +39,7 @@ public final class Replicas {
     engine.clients().resetListeners().add(this::remove);
   }
 
-  public List<Replica> connected() {
+  List<Replica> connected() {
     return feeds.stream().map(Feed::describe).toList();
   }
 
@@ -47,7 +47,7 @@ public final class Replicas {
    * Called when a replica has acknowledged, or has come or gone. That is on an event loop, so a
    * listener must not block.
    */
-  public Hooks<Runnable> ackListeners() {
+  Hooks<Runnable> ackListeners() {
     return ackListeners;
   }
 
@@ -56,7 +56,7 @@ public final class Replicas {
    *
    * @return an offset that covers every write so far, and that the answers will reach
    */
-  public long requestAcks() {
+  long requestAcks() {
     long offset = log.offset();
     if (!feeds.isEmpty()) {
       askedOffset = log.append(GET_ACK);
@@ -65,7 +65,7 @@ public final class Replicas {
   }
 
   /** The number of replicas that have acknowledged the change log up to an offset. */
-  public int countHaving(long offset) {
+  int countHaving(long offset) {
     int count = 0;
     for (Feed feed : feeds) {
       count += feed.has(offset) ? 1 : 0;

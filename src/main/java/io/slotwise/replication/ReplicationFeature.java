@@ -3,7 +3,6 @@ package io.slotwise.replication;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Feature;
-import io.slotwise.command.Hooks;
 import io.slotwise.command.Loops;
 import io.slotwise.config.Config;
 import io.slotwise.config.ConfigException;
@@ -41,18 +40,6 @@ public final class ReplicationFeature implements Feature {
     engine.savedStates().add(history);
     engine.setReplication(role);
     registerCommands();
-  }
-
-  public Replicas replicas() {
-    return replicas;
-  }
-
-  /**
-   * Called when the node has become a primary, or a replica of another primary than before; {@link
-   * Engine#isReplica()} tells which. A listener may run under slot locks, and must not block.
-   */
-  public Hooks<Runnable> roleListeners() {
-    return role.listeners();
   }
 
   /** The part that must stop before the client port closes. */

@@ -49,6 +49,7 @@ final class Role implements Replication, PrimaryLink.Owner {
     dialer = engine.loops().vertx().createNetClient(engine.tls().toPrimary(options));
   }
 
+  /** Told after each change of role or of primary, perhaps under slot locks. */
   Hooks<Runnable> listeners() {
     return listeners;
   }

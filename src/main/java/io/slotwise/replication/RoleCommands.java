@@ -17,6 +17,7 @@ import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Info;
 import io.slotwise.config.Config;
+import io.slotwise.config.HostAndPort;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ReplicationDirectives.Address;
 import io.slotwise.resp.Reply;
@@ -26,7 +27,6 @@ import java.util.Map;
 
 /** The commands that set and show a node's role, and the same facts in {@code INFO}. */
 final class RoleCommands {
-  private static final int MAX_PORT = 65_535;
 
   private final Engine engine;
   private final History history;
@@ -70,7 +70,7 @@ final class RoleCommands {
       call.reply().ok();
       return;
     }
-    int port = (int) call.longArg(2, 0, MAX_PORT, "Invalid master port");
+    int port = (int) call.longArg(2, 0, HostAndPort.MAX_PORT, "Invalid master port");
     Address primary = new Address(Introduction.hostOf(call.arg(1)), port);
     call.reply().status(role.follows(primary) ? "OK Already connected to specified master" : "OK");
     // A transaction's writes are logged when it ends, and the link starts only after that.

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps a primary outside a cluster that has restarted without its data from wiping this replica.
  *
- * <p>A restart shows as a full sync from the same address, at an offset that is not ahead of ours.
- * If that snapshot has less than half of our keys, it is refused, and the link stays down until the
+ * <p>A restart shows as a full sync from the same address, at offset zero or behind ours. If that
+ * snapshot has less than half of our keys, it is refused, and the link stays down until the
  * operator decides. In a cluster the bus has the replica take over instead.
  */
 final class WipeGuard {
@@ -36,7 +36,7 @@ final class WipeGuard {
 
   void check(History.@Nullable Position ours, Handshake.Offer offer, LoadedData offered)
       throws IOException {
-    if (!armed || !isEnabled() || ours == null || offer.offset() > ours.offset()) {
+    if (!armed || !isEnabled() || ours == null || !hasGoneBack(offer.offset(), ours.offset())) {
       return;
     }
     long keptKeys = countKeys(engine.keyspace());
@@ -48,6 +48,11 @@ final class WipeGuard {
                   + " REPLICAOF with the primary's address gives them up")
               .formatted(offeredKeys, keptKeys));
     }
+  }
+
+  /** An equal offset is no sign, since that of a primary whose backlog has expired stands still. */
+  private static boolean hasGoneBack(long offeredOffset, long ourOffset) {
+    return offeredOffset < ourOffset || offeredOffset == 0;
   }
 
   private boolean isEnabled() {

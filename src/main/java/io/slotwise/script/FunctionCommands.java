@@ -85,13 +85,15 @@ final class FunctionCommands {
 
   private void restore(Call call) {
     requireAtMost(call, 4);
-    String policy = call.argc() == 4 ? Library.fold(call.arg(3).latin1()) : "append";
+    String policy = call.argc() == 4 ? call.arg(3).keyword() : "append";
     if (!List.of("append", "replace", "flush").contains(policy)) {
       throw CommandException.error(
           "Wrong restore policy given, value should be either FLUSH, APPEND or REPLACE.");
     }
-    List<Library> restored =
-        libraries.compile(FunctionPayload.decode(call.arg(2)), call.client().isReplaying());
+    boolean accepted = call.client().isReplaying();
+    List<Slice> sources =
+        FunctionPayload.decode(call.arg(2), accepted ? Long.MAX_VALUE : Libraries.MAX_BYTES);
+    List<Library> restored = libraries.compile(sources, accepted);
     for (Library library : restored) {
       if (policy.equals("append") && libraries.contains(library.name())) {
         throw CommandException.error("Library " + library.name() + " already exists");
@@ -192,9 +194,7 @@ final class FunctionCommands {
 
   private static void requireAtMost(Call call, int argumentCount) {
     if (call.argc() > argumentCount) {
-      throw CommandException.error(
-          "unknown subcommand or wrong number of arguments for '%s'. Try FUNCTION HELP."
-              .formatted(call.arg(1).latin1()));
+      throw CommandException.misusedSubcommand(call);
     }
   }
 }

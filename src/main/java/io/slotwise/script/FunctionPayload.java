@@ -27,13 +27,14 @@ final class FunctionPayload {
     return bytes.slice();
   }
 
-  static List<Slice> decode(Slice payload) {
+  /** Sources may be compressed, so the limit applies before they are unpacked. */
+  static List<Slice> decode(Slice payload, long maxBytes) {
     if (!DumpPayload.verify(payload)) {
       throw CommandException.error("DUMP payload version or checksum are wrong");
     }
     List<Slice> sources = new ArrayList<>();
     try {
-      RdbInput in = new RdbInput(DumpPayload.body(payload, new Slice()));
+      RdbInput in = new RdbInput(DumpPayload.body(payload, new Slice())).limitStringsTo(maxBytes);
       while (!in.atEnd()) {
         if (in.readByte() != RdbOpcode.FUNCTION) {
           throw CommandException.error("given type is not a function");
@@ -41,7 +42,9 @@ final class FunctionPayload {
         sources.add(in.readString().copy());
       }
     } catch (RdbException e) {
-      throw CommandException.error("failed loading the given functions payload");
+      throw e.isForLackOfRoom()
+          ? Libraries.tooLarge()
+          : CommandException.error("failed loading the given functions payload");
     }
     return sources;
   }

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * lock, so it has one place in the change log and falls between function calls.
  */
 final class Libraries implements SavedState {
-  private static final long MAX_BYTES = Math.min(256L << 20, Runtime.getRuntime().maxMemory() / 16);
+  static final long MAX_BYTES = Math.min(256L << 20, Runtime.getRuntime().maxMemory() / 16);
 
   private record Loaded(Map<String, Library> libraries, Map<String, Library.Entry> functions) {}
 
@@ -28,6 +28,10 @@ final class Libraries implements SavedState {
 
   Libraries(Engine engine) {
     this.engine = engine;
+  }
+
+  static CommandException tooLarge() {
+    return new CommandException("OOM Libraries may take no more than " + MAX_BYTES + " bytes");
   }
 
   Collection<Library> all() {
@@ -53,7 +57,7 @@ final class Libraries implements SavedState {
   /** Loads sources without adding them. */
   List<Library> compile(List<Slice> sources, boolean accepted) {
     if (!accepted && bytes() + sources.stream().mapToLong(ScriptCache::weight).sum() > MAX_BYTES) {
-      throw new CommandException("OOM Libraries may take no more than " + MAX_BYTES + " bytes");
+      throw tooLarge();
     }
     return sources.stream().map(source -> new Library(engine, source, accepted)).toList();
   }

@@ -71,8 +71,10 @@ class NodesFileTest {
   void twoNodesCannotShareIt() {
     String sharing = "cluster-config-file " + file;
 
-    assertThatThrownBy(() -> newProcess(sharing)).hasMessageContaining("in use by another node");
+    // In this order, since a refusal within the JVM must not loosen the lock for other processes.
     assertThatThrownBy(() -> newNode(sharing)).hasMessageContaining("in use by another node");
+    assertThatThrownBy(() -> newProcess(sharing).close())
+        .hasMessageContaining("in use by another node");
   }
 
   @Test
@@ -85,6 +87,17 @@ class NodesFileTest {
 
     eventually().until(() -> Files.readString(file).contains("connected 42"));
     assertThat(node.call("CLUSTER", "SAVECONFIG")).isEqualTo("+OK");
+  }
+
+  @Test
+  void aCommandThatChangesNothingSucceedsOnceSavingWorksAgain() throws IOException {
+    node.call("CLUSTER", "BUMPEPOCH");
+    Path obstacle = Files.createDirectory(node.directory().resolve("nodes.conf.tmp"));
+    assertThat(node.client().text("CLUSTER", "SAVECONFIG")).startsWith("-ERR error saving");
+
+    Files.delete(obstacle);
+
+    eventually().until(() -> node.client().text("CLUSTER", "BUMPEPOCH").startsWith("+STILL"));
   }
 
   @Test

@@ -27,7 +27,6 @@ class SnapshotFileTest {
   void aSavedFileBringsBackEveryTypeAndNoLaterWrite() {
     Dataset.fill(node.client());
     Map<String, Object> saved = Dataset.of(node);
-    assertThat(node.node().feature(Persistence.class).hasRestoredData()).isFalse();
 
     assertThat(node.call("BGSAVE")).isEqualTo("+Background saving started");
     node.call("SET", "later", "1");
@@ -38,7 +37,6 @@ class SnapshotFileTest {
 
     assertThat(Dataset.of(node)).isEqualTo(saved);
     assertThat(node.client().info("rdb_changes_since_last_save")).isEqualTo("0");
-    assertThat(node.node().feature(Persistence.class).hasRestoredData()).isTrue();
   }
 
   @Test

@@ -55,10 +55,6 @@ class RdbAgainstRedisTest {
       restore(RdbType.STRING, out -> out.writeString(Slice.of(value)));
       assertThat(redis.get("k")).isEqualTo(value);
     }
-    for (long value : edgeIntegers()) {
-      restore(RdbType.STRING, out -> out.writeDecimalString(value));
-      assertThat(redis.get("k")).isEqualTo("" + value);
-    }
   }
 
   @Test

@@ -37,10 +37,7 @@ class AcknowledgementTest {
     primary.client().send("WAIT", 2, 0);
     network.heal();
     assertThat(primary.client().read()).isEqualTo(2L);
-    assertThat(primary.node().feature(ReplicationFeature.class).replicas().connected())
-        .filteredOn(Replica::slotwise)
-        .singleElement()
-        .matches(replica -> replica.host().equals("far.example") && replica.port() == 99);
+    assertThat(primary.client().info("slave1")).startsWith("ip=far.example,port=99,state=online");
   }
 
   @Test

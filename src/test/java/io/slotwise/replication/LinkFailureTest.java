@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.replication.Servers.Kind;
 import io.slotwise.testing.RespClient;
+import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TcpProxy;
 import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
@@ -47,6 +48,55 @@ class LinkFailureTest {
     network.heal();
     awaitInSync(replica, primary);
     assertThat(replica.call("DBSIZE")).isEqualTo(20L);
+  }
+
+  @Test
+  void aReplicaThatStaysOverTheSoftLimitIsDroppedOnceItsTimeIsUp() {
+    TestServer primary =
+        servers.node("client-output-buffer-limit replica 0 64kb 3600", "repl-timeout 3600");
+    servers.link(servers.node(), primary).freeze();
+    Servers.fill(primary, 300, 100_000);
+    assertThat(number(primary, "connected_slaves")).isEqualTo(1);
+
+    primary.call("CONFIG", "SET", "client-output-buffer-limit", "replica 0 64kb 1");
+
+    awaitInfo(primary, "connected_slaves", 0);
+  }
+
+  @Test
+  void aStalledFullSyncIsCutOffSoonerWhenItKeepsWritersWaiting() {
+    ServerProcess primary =
+        servers.closing(
+            ServerProcess.started(
+                ServerProcess.slotwiseCommand(128, "server"), "repl-timeout 3600"));
+    Servers.fill(primary, 1700, 30_000);
+    RespClient stalled = servers.connect(primary);
+    stalled.line("REPLCONF capa eof");
+    assertThat(stalled.text("PSYNC", "?", -1)).startsWith("+FULLRESYNC");
+
+    Servers.fill(primary, 1700, 1);
+
+    awaitInfo(primary, "connected_slaves", 0);
+    assertThat(primary.log()).contains("its snapshot keeps writers waiting");
+  }
+
+  @Test
+  void anExpiredBacklogTakesAFullSyncAndIsNotMistakenForARestart() {
+    TestServer primary = servers.node("repl-backlog-ttl 1", "repl-ping-replica-period 3600");
+    TestServer replica = servers.node();
+    TcpProxy network = servers.link(replica, primary);
+    Servers.fill(primary, 10, 10);
+    awaitInSync(replica, primary);
+    assertThat(number(primary, "repl_backlog_active")).isEqualTo(1);
+    network.cut();
+
+    awaitInfo(primary, "repl_backlog_active", 0);
+    primary.call("FLUSHALL");
+    primary.call("SET", "unrecorded", "1");
+    network.heal();
+
+    eventually().until(() -> List.of("unrecorded").equals(replica.call("KEYS", "*")));
+    assertThat(number(primary, "sync_partial_ok")).isZero();
   }
 
   @Test

@@ -2,6 +2,11 @@ package io.slotwise.script;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slotwise.bytes.ByteBuilder;
+import io.slotwise.rdb.DumpPayload;
+import io.slotwise.rdb.RdbOpcode;
+import io.slotwise.rdb.RdbOutput;
+import io.slotwise.rdb.RdbVersion;
 import io.slotwise.testing.TestNode;
 import java.util.List;
 import java.util.Map;
@@ -14,6 +19,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What scripts cannot reach, and the limits at which they are stopped. */
 class SandboxTest {
+  private static final int LZF_STRING = 0xc3;
+
   private static TestNode node;
 
   @BeforeAll
@@ -150,6 +157,22 @@ class SandboxTest {
     assertThat(eval("\u00ef\u00bb\u00bf#!lua flags=no-writes\r\nlocal a = 1\r\nreturn a.b"))
         .asString()
         .startsWith("-ERR user_script:3: attempt to index local 'a'");
+  }
+
+  @Test
+  void aDumpOfFunctionsIsRefusedBeforeItUnpacksToMoreThanLibrariesMayTake() {
+    int compressedBytes = 4 << 20;
+    ByteBuilder payload = new ByteBuilder(compressedBytes);
+    RdbOutput out = new RdbOutput(payload);
+    out.writeByte(RdbOpcode.FUNCTION);
+    out.writeByte(LZF_STRING);
+    out.writeLength(compressedBytes);
+    out.writeLength(300 << 20);
+    payload.extend(compressedBytes);
+    DumpPayload.wrap(payload, 0, RdbVersion.WITH_LISTPACKS);
+
+    assertThat(node.client().text("FUNCTION", "RESTORE", payload.toArray()))
+        .startsWith("-OOM Libraries may take no more than");
   }
 
   @Test

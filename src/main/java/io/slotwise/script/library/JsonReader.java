@@ -17,8 +17,10 @@ import java.util.regex.Pattern;
  * its messages, and its keeping of bytes that are not UTF-8.
  */
 final class JsonReader {
-  private static final String ESCAPES = "\"\\/bfnrt";
-  private static final String ESCAPED = "\"\\/\b\f\n\r\t";
+  /** The letters after a backslash, and at the same places the characters that they stand for. */
+  static final String ESCAPES = "\"\\/bfnrt";
+
+  static final String ESCAPED = "\"\\/\b\f\n\r\t";
   private static final Pattern STRICT_NUMBER =
       Pattern.compile("-?(0(?![\\dxX])|[1-9]\\d*+)(\\.\\d*+)?([eE][+-]?\\d++)?");
   private static final Pattern ANY_NUMBER =

@@ -13,8 +13,6 @@ import java.util.List;
 
 /** Turns a Lua value into JSON. Bytes beyond ASCII pass as they are. */
 final class JsonWriter {
-  private static final String ESCAPED = "\"\\/\b\f\n\r\t";
-  private static final String ESCAPES = "\"\\/bfnrt";
   private static final int BYTES_PER_VALUE = 8;
 
   private final JsonLibrary.Settings settings;
@@ -115,9 +113,9 @@ final class JsonWriter {
     out.append('"');
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
-      int escape = c > '\\' ? -1 : ESCAPED.indexOf(c);
+      int escape = c > '\\' ? -1 : JsonReader.ESCAPED.indexOf(c);
       if (escape >= 0) {
-        out.append('\\').append(ESCAPES.charAt(escape));
+        out.append('\\').append(JsonReader.ESCAPES.charAt(escape));
       } else if (c < ' ' || c == 0x7f) {
         budget.append(out, "\\u" + HexFormat.of().toHexDigits(c));
       } else {
