@@ -17,10 +17,8 @@ import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
-import io.slotwise.command.Room;
+import io.slotwise.command.data.PayloadReader;
 import io.slotwise.migration.SlotsRestoreCommand;
-import io.slotwise.rdb.DumpPayload;
-import io.slotwise.rdb.RdbException;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
 import io.slotwise.store.StoredKey;
@@ -41,11 +39,16 @@ final class AsyncRestore {
   private static final int VALUE_AT = 4;
   private static final int CHUNK_AT = 5;
 
-  private final ValueCodecs codecs;
+  private final PayloadReader payloads;
   private final Lanes lanes;
 
   AsyncRestore(ValueCodecs codecs, Lanes lanes) {
-    this.codecs = codecs;
+    payloads =
+        new PayloadReader(
+            codecs,
+            "invalid payload checksum",
+            "invalid payload body",
+            reason -> "invalid payload type");
     this.lanes = lanes;
   }
 
@@ -164,18 +167,7 @@ final class AsyncRestore {
 
   private void storeObject(Call call, Key key, long expiresAtMs) {
     Slice payload = newValue(call, key);
-    if (!DumpPayload.verify(payload)) {
-      throw CommandException.error("invalid payload checksum");
-    }
-    try {
-      key.set(codecs.restore(payload, call.engine().room().bytesFor(call.client())), expiresAtMs);
-    } catch (RdbException e) {
-      if (e.isForLackOfRoom()) {
-        throw new CommandException(Room.REFUSAL);
-      }
-      boolean unsupported = e.problem().endsWith(ValueCodecs.UNSUPPORTED);
-      throw CommandException.error("invalid payload " + (unsupported ? "type" : "body"));
-    }
+    key.set(payloads.read(payload, call.engine().room().bytesFor(call.client())), expiresAtMs);
     key.changed(EventClass.GENERIC, "restore");
     call.replicateAs(SlotsRestoreCommand.effect(key.name(), expiresAtMs, payload));
   }

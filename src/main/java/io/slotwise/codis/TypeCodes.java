@@ -1,14 +1,11 @@
 package io.slotwise.codis;
 
-import io.slotwise.bytes.Numbers;
-import io.slotwise.bytes.Slice;
+import io.slotwise.command.server.ObjectCommands;
 import io.slotwise.store.Entry;
-import io.slotwise.store.Value;
 import io.slotwise.store.ValueType;
 
 /** The numbers by which codis-server shows types and encodings. */
 final class TypeCodes {
-  private static final int MAX_EMBEDDED_BYTES = 44;
 
   private TypeCodes() {}
 
@@ -41,12 +38,6 @@ final class TypeCodes {
   }
 
   static String of(Entry entry) {
-    Value collection = entry.collection();
-    if (collection != null) {
-      return of(collection.type(), collection.encoding());
-    }
-    Slice string = entry.string();
-    String text = string.length() <= MAX_EMBEDDED_BYTES ? "embstr" : "raw";
-    return of(ValueType.STRING, Numbers.isLong(string) ? "int" : text);
+    return of(entry.type(), ObjectCommands.encoding(entry));
   }
 }

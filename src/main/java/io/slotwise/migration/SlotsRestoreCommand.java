@@ -14,10 +14,8 @@ import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
 import io.slotwise.command.KeyPositions;
 import io.slotwise.command.KeySpec;
-import io.slotwise.command.Room;
-import io.slotwise.rdb.DumpPayload;
+import io.slotwise.command.data.PayloadReader;
 import io.slotwise.rdb.DumpedValue;
-import io.slotwise.rdb.RdbException;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotMap;
@@ -39,11 +37,15 @@ public final class SlotsRestoreCommand {
   private record Restored(int keyIndex, long expiresAtMs, DumpedValue value) {}
 
   private final Engine engine;
-  private final ValueCodecs codecs;
+  private final PayloadReader payloads;
 
   SlotsRestoreCommand(Engine engine) {
     this.engine = engine;
-    codecs = new ValueCodecs(engine.config());
+    payloads =
+        new PayloadReader(
+            new ValueCodecs(engine.config()),
+            "dump payload version or checksum are wrong",
+            "bad data format");
   }
 
   void register() {
@@ -88,7 +90,8 @@ public final class SlotsRestoreCommand {
     for (int index = 1; index < call.argc(); index += TRIPLE) {
       requireHome(call, call.arg(index));
       Restored next =
-          new Restored(index, expiryTime(call, index + 1), decode(call.arg(index + 2), roomBytes));
+          new Restored(
+              index, expiryTime(call, index + 1), payloads.read(call.arg(index + 2), roomBytes));
       roomBytes -= next.value().memoryBytes();
       all.add(next);
     }
@@ -129,21 +132,6 @@ public final class SlotsRestoreCommand {
       throw CommandException.error("invalid expire time in 'slotsrestore' command");
     }
     return ttlMs == 0 ? StoredKey.NEVER : call.nowMs() + ttlMs;
-  }
-
-  private DumpedValue decode(Slice payload, long roomBytes) {
-    if (!DumpPayload.verify(payload)) {
-      throw CommandException.error("dump payload version or checksum are wrong");
-    }
-    try {
-      return codecs.restore(payload, roomBytes);
-    } catch (RdbException e) {
-      if (e.isForLackOfRoom()) {
-        throw new CommandException(Room.REFUSAL);
-      }
-      boolean unsupported = e.problem().endsWith(ValueCodecs.UNSUPPORTED);
-      throw CommandException.error("bad data format" + (unsupported ? ": " + e.problem() : ""));
-    }
   }
 
   private static void logConflict(List<Slice> overwritten) {

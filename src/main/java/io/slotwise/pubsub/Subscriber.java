@@ -44,7 +44,7 @@ final class Subscriber {
     return removed;
   }
 
-  synchronized boolean has(Topic topic, Slice name) {
+  private synchronized boolean has(Topic topic, Slice name) {
     return of(topic).contains(name);
   }
 

@@ -12,7 +12,7 @@ enum Topic {
     this.prefix = prefix;
   }
 
-  /** This kind's form of a word such as {@code subscribe} or {@code message}. */
+  /** This kind's form of a word such as {@code subscribe} or {@code sub}. */
   String word(String plain) {
     return prefix + plain;
   }

@@ -8,6 +8,7 @@ import io.slotwise.command.Category;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
+import io.slotwise.command.blocking.Wait;
 import io.vertx.core.Vertx;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -15,11 +16,11 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** {@code WAIT}, and the clients that are in it. Thread-safe. */
 final class Waits {
-  private record Wait(long offset, long needed, CompletableFuture<Answer> answer) {}
+  private record Waiter(long offset, long needed, CompletableFuture<Answer> answer) {}
 
   private final Engine engine;
   private final Replicas replicas;
-  private final Set<Wait> waits = ConcurrentHashMap.newKeySet();
+  private final Set<Waiter> waits = ConcurrentHashMap.newKeySet();
 
   Waits(Engine engine, Replicas replicas) {
     this.engine = engine;
@@ -48,24 +49,19 @@ final class Waits {
           "WAIT cannot be used with replica instances. Please also note that since Redis 4.0 if a replica is configured to be writable (which is not the default) writes to replicas are just local and are not propagated.");
     }
     long needed = call.longArg(1);
-    long timeoutMs =
-        call.longArg(
-            2, Long.MIN_VALUE, Long.MAX_VALUE, "timeout is not an integer or out of range");
-    if (timeoutMs < 0) {
-      throw CommandException.error("timeout is negative");
-    }
+    long timeoutMs = Wait.millisecondsArg(call, 2);
     // A full sync since the client's last write may have set the log back.
     long offset = Math.min(call.client().writeOffset(), engine.journal().log().offset());
     int count = replicas.countHaving(offset);
     if (count >= needed || call.parent() != null) {
       call.reply().integer(count);
     } else {
-      call.answerLater(begin(new Wait(offset, needed, new CompletableFuture<>()), timeoutMs));
+      call.answerLater(begin(new Waiter(offset, needed, new CompletableFuture<>()), timeoutMs));
     }
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The stages only clean up.
-  private CompletableFuture<Answer> begin(Wait wait, long timeoutMs) {
+  private CompletableFuture<Answer> begin(Waiter wait, long timeoutMs) {
     waits.add(wait);
     wait.answer().whenComplete((answer, failure) -> waits.remove(wait));
     if (timeoutMs > 0) {
@@ -81,13 +77,13 @@ final class Waits {
     return wait.answer();
   }
 
-  private void answerIfMet(Wait wait) {
+  private void answerIfMet(Waiter wait) {
     if (replicas.countHaving(wait.offset()) >= wait.needed() && !engine.isReplica()) {
       answer(wait);
     }
   }
 
-  private void answer(Wait wait) {
+  private void answer(Waiter wait) {
     int count = replicas.countHaving(wait.offset());
     wait.answer().complete(reply -> reply.integer(count));
   }

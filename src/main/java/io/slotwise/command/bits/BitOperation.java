@@ -37,7 +37,6 @@ enum BitOperation {
     call.reply().integer(result.length);
   }
 
-  /** One source at a time, since opening a key may expire it, which moves the bytes of others. */
   private byte[] combine(Call call) {
     byte[] result = BitmapCommands.bytes(call.key(3)).toArray();
     if (this == NOT) {

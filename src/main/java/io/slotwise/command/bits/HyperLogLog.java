@@ -46,7 +46,7 @@ final class HyperLogLog {
     return sketch;
   }
 
-  /** The key's value, which holds until any other key is opened; an empty one if it is absent. */
+  /** The key's value, which holds until the key changes; an empty one if it is absent. */
   static HyperLogLog of(Key key, long maxSparseBytes) {
     Slice string = key.string();
     if (string == null) {

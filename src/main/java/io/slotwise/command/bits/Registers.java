@@ -9,7 +9,7 @@ import io.slotwise.bytes.Slice;
  * algorithms for HyperLogLog sketches". Registers come here unpacked, one to a byte.
  */
 final class Registers {
-  static final int INDEX_BITS = 14;
+  private static final int INDEX_BITS = 14;
   static final int COUNT = 1 << INDEX_BITS;
   static final int VALUE_BITS = 6;
 

@@ -14,6 +14,7 @@ import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
+import io.slotwise.resp.Reply;
 import org.jspecify.annotations.Nullable;
 
 /** Strings used as numbers, and the arithmetic that hashes share. */
@@ -71,9 +72,15 @@ final class CounterCommands {
   private static void add(Call call, long increment) {
     Key key = call.key(1);
     long sum = sum(key.string(), increment, "value is not an integer or out of range");
-    key.set(Slice.of(sum), key.expiresAtMs());
+    key.set(replyWithDigits(call.reply(), sum), key.expiresAtMs());
     key.changed(EventClass.STRING, "incrby");
-    call.reply().integer(sum);
+  }
+
+  /** Answers with an integer and lends its digits from the reply, so they are worked out once. */
+  private static Slice replyWithDigits(Reply reply, long number) {
+    int start = reply.mark() + ":".length();
+    int end = reply.integer(number).mark() - "\r\n".length();
+    return Slice.of(reply.buffer().array(), start, end - start);
   }
 
   private static void incrbyfloat(Call call) {

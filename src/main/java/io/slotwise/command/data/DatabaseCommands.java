@@ -6,6 +6,7 @@ import static io.slotwise.command.CommandFlag.READONLY;
 import static io.slotwise.command.CommandFlag.ROAMING;
 import static io.slotwise.command.CommandFlag.WRITE;
 
+import io.slotwise.bytes.Glob;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.Category;
@@ -99,7 +100,7 @@ public final class DatabaseCommands {
       if (table != null) {
         table.forEach(
             key -> {
-              if (isLive(call, key) && ScanOptions.matches(call.arg(1), key.name())) {
+              if (isLive(call, key) && Glob.matches(call.arg(1), key.name(), false)) {
                 reply.bulk(key.name());
                 count[0]++;
               }

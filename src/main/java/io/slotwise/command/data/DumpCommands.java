@@ -16,13 +16,11 @@ import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
-import io.slotwise.command.Room;
-import io.slotwise.rdb.DumpPayload;
 import io.slotwise.rdb.DumpedValue;
-import io.slotwise.rdb.RdbException;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
 import io.slotwise.store.AccessClock;
+import io.slotwise.store.Entry;
 import io.slotwise.store.StoredKey;
 import io.slotwise.store.Value;
 import java.util.ArrayList;
@@ -60,6 +58,8 @@ public final class DumpCommands {
 
   public static void register(Engine engine) {
     ValueCodecs codecs = new ValueCodecs(engine.config());
+    PayloadReader payloads =
+        new PayloadReader(codecs, "DUMP payload version or checksum are wrong", "Bad data format");
     CommandFamily family = engine.commands().family("generic", Category.KEYSPACE);
     family
         .command("dump", 2, READONLY)
@@ -69,38 +69,39 @@ public final class DumpCommands {
         .command("restore", -4, WRITE, DENYOOM)
         .key(OVERWRITE)
         .in(Category.DANGEROUS)
-        .runs(call -> restore(call, codecs), "Creates a key from a payload.");
+        .runs(call -> restore(call, payloads), "Creates a key from a payload.");
     family
         .command("restore-asking", -4, WRITE, DENYOOM, ASKING)
         .key(OVERWRITE)
         .in(Category.DANGEROUS)
-        .runs(call -> restore(call, codecs), "Creates a key in a slot that is being imported.");
+        .runs(call -> restore(call, payloads), "Creates a key in a slot that is being imported.");
+  }
+
+  /** What {@code DUMP} gives for a key that exists. */
+  public static Slice payload(Entry entry, ValueCodecs codecs) {
+    ByteBuilder payload = new ByteBuilder(128);
+    Value collection = entry.collection();
+    if (collection != null) {
+      codecs.dump(collection, payload);
+    } else {
+      ValueCodecs.dump(entry.string(), payload);
+    }
+    return payload.slice();
   }
 
   private static void dump(Call call, ValueCodecs codecs) {
     Key key = call.key(1);
-    if (!key.exists()) {
-      call.reply().nil();
-      return;
-    }
-    ByteBuilder payload = new ByteBuilder(128);
-    Value collection = key.entry().collection();
-    if (collection != null) {
-      codecs.dump(collection, payload);
-    } else {
-      ValueCodecs.dump(key.entry().string(), payload);
-    }
-    call.reply().bulk(payload.slice());
+    call.reply().bulk(key.exists() ? payload(key.entry(), codecs) : null);
   }
 
-  private static void restore(Call call, ValueCodecs codecs) {
+  private static void restore(Call call, PayloadReader payloads) {
     Options options = new Options(call);
     Key key = call.key(1);
     if (key.exists() && !options.replace) {
       throw new CommandException("BUSYKEY Target key name already exists.");
     }
     long ttlMs = bounded(call, 2, Long.MAX_VALUE, "Invalid TTL value, must be >= 0");
-    DumpedValue value = decode(call.arg(3), codecs, call.engine().room().bytesFor(call.client()));
+    DumpedValue value = payloads.read(call.arg(3), call.engine().room().bytesFor(call.client()));
     long expiresAtMs =
         ttlMs == 0
             ? StoredKey.NEVER
@@ -125,21 +126,6 @@ public final class DumpCommands {
       effect.set(2, Slice.of(expiresAtMs));
       effect.add(Slice.of("ABSTTL"));
       call.replicateAs(Request.of(effect));
-    }
-  }
-
-  private static DumpedValue decode(Slice payload, ValueCodecs codecs, long roomBytes) {
-    if (!DumpPayload.verify(payload)) {
-      throw CommandException.error("DUMP payload version or checksum are wrong");
-    }
-    try {
-      return codecs.restore(payload, roomBytes);
-    } catch (RdbException e) {
-      if (e.isForLackOfRoom()) {
-        throw new CommandException(Room.REFUSAL);
-      }
-      boolean unsupported = e.problem().endsWith(ValueCodecs.UNSUPPORTED);
-      throw CommandException.error("Bad data format" + (unsupported ? ": " + e.problem() : ""));
     }
   }
 

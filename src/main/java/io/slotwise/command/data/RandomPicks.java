@@ -14,7 +14,7 @@ import java.util.random.RandomGenerator;
 /** Picks random elements as {@code HRANDFIELD} and its kin do: a negative count allows repeats. */
 final class RandomPicks {
   /** The most picks with repeats, since nothing else bounds such a reply. */
-  static final int MAX_REPEATED = 16 * 1024 * 1024;
+  private static final int MAX_REPEATED = 16 * 1024 * 1024;
 
   private RandomPicks() {}
 

@@ -42,12 +42,7 @@ public record ScanOptions(long count, @Nullable Slice pattern, @Nullable Slice t
   }
 
   public boolean matches(Slice name) {
-    return pattern == null || matches(pattern, name);
-  }
-
-  /** A lone star also matches the empty name, which the general rules do not. */
-  static boolean matches(Slice pattern, Slice name) {
-    return pattern.is("*") || Glob.matches(pattern, name, false);
+    return pattern == null || Glob.matches(pattern, name, false);
   }
 
   public static void reply(Call call, long nextCursor, List<Slice> items) {

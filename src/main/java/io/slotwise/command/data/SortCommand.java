@@ -78,8 +78,6 @@ public final class SortCommand {
     family
         .command("sort_ro", -2, READONLY)
         .key(READ)
-        // BY and GET read keys that no argument names, which clients know as movable keys.
-        .keys((request, keys) -> {})
         .keys(PATTERN_KEYS)
         .exclusiveWhen(roams)
         .runs(call -> new SortCommand(call).run(), "As SORT, without storing.");

@@ -69,7 +69,7 @@ public final class StringCommands {
   }
 
   /** Checks the length that a string is about to have. */
-  static int checkedLength(Call call, long offset, long added) {
+  private static int checkedLength(Call call, long offset, long added) {
     long maxBytes = call.engine().config().get(ServerDirectives.PROTO_MAX_BULK_LEN);
     long limit = call.client().isReplaying() ? ByteBuilder.MAX_BYTES : maxBytes;
     if (offset > Math.min(limit, ByteBuilder.MAX_BYTES) - added) {

@@ -14,6 +14,7 @@ import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Gate;
 import io.slotwise.command.WritePause;
+import io.slotwise.command.blocking.Wait;
 
 /**
  * {@code CLIENT PAUSE} and {@code UNPAUSE}. Pauses that overlap become one, with the stricter mode
@@ -74,12 +75,7 @@ final class ClientPause {
   }
 
   private static long timeoutMs(Call call) {
-    long timeoutMs =
-        call.longArg(
-            2, Long.MIN_VALUE, Long.MAX_VALUE, "timeout is not an integer or out of range");
-    if (timeoutMs < 0) {
-      throw CommandException.error("timeout is negative");
-    }
+    long timeoutMs = Wait.millisecondsArg(call, 2);
     if (timeoutMs > Long.MAX_VALUE - call.nowMs()) {
       throw CommandException.error("timeout is out of range");
     }

@@ -7,7 +7,6 @@ import static io.slotwise.command.CommandFlag.NOSCRIPT;
 import static io.slotwise.command.CommandFlag.ROAMING;
 import static io.slotwise.command.CommandFlag.STALE;
 
-import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Glob;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.ActiveExpiry;
@@ -21,6 +20,7 @@ import io.slotwise.command.CommandFlag;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Gate;
 import io.slotwise.command.Key;
+import io.slotwise.command.data.DumpCommands;
 import io.slotwise.config.OperationsDirectives;
 import io.slotwise.rdb.DumpPayload;
 import io.slotwise.rdb.ValueCodecs;
@@ -29,7 +29,6 @@ import io.slotwise.store.AccessClock;
 import io.slotwise.store.Entry;
 import io.slotwise.store.Keyspace;
 import io.slotwise.store.Snapshot;
-import io.slotwise.store.Value;
 import java.time.Duration;
 import java.util.Random;
 import java.util.concurrent.Callable;
@@ -139,13 +138,7 @@ final class DebugCommands {
       throw CommandException.noSuchKey();
     }
     Entry entry = key.entry();
-    ByteBuilder payload = new ByteBuilder(128);
-    Value collection = entry.collection();
-    if (collection == null) {
-      ValueCodecs.dump(entry.string(), payload);
-    } else {
-      new ValueCodecs(call.engine().config()).dump(collection, payload);
-    }
+    Slice payload = DumpCommands.payload(entry, new ValueCodecs(call.engine().config()));
     AccessClock clock = call.engine().keyspace().accessClock();
     call.reply()
         .status(

@@ -16,7 +16,7 @@ import io.slotwise.store.Value;
 import java.util.function.BiConsumer;
 
 /** {@code OBJECT}: how a key is stored and how much it is used. Asking does not count as a use. */
-final class ObjectCommands {
+public final class ObjectCommands {
   /** Redis's name for a string depends on this length. */
   private static final int MAX_EMBEDDED_BYTES = 44;
 
@@ -44,7 +44,8 @@ final class ObjectCommands {
         family, "freq", ObjectCommands::frequency, "Returns a key's logarithmic count of uses.");
   }
 
-  static String encoding(Entry entry) {
+  /** Redis's name for the form in which a key that exists is stored. */
+  public static String encoding(Entry entry) {
     Value collection = entry.collection();
     if (collection != null) {
       return collection.encoding();
