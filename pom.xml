@@ -21,8 +21,10 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <bundle.phase>package</bundle.phase>
     <errorprone.options>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode</errorprone.options>
     <fabric8.version>7.9.0</fabric8.version>
+    <jmh.version>1.37</jmh.version>
     <tests.excluded>soak,faults,fuzz</tests.excluded>
     <tests.included></tests.included>
   </properties>
@@ -116,6 +118,7 @@
       <artifactId>slf4j-api</artifactId>
       <version>2.0.17</version>
     </dependency>
+    <!-- For the command line alone. A program that embeds nodes chooses its own logging. -->
     <dependency>
       <groupId>ch.qos.logback</groupId>
       <artifactId>logback-classic</artifactId>
@@ -155,6 +158,12 @@
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.4.2</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-core</artifactId>
+      <version>${jmh.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -214,6 +223,15 @@
   </dependencies>
 
   <build>
+    <pluginManagement>
+      <plugins>
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>exec-maven-plugin</artifactId>
+          <version>3.5.1</version>
+        </plugin>
+      </plugins>
+    </pluginManagement>
     <plugins>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
@@ -245,6 +263,7 @@
         <version>3.6.2</version>
         <executions>
           <execution>
+            <phase>${bundle.phase}</phase>
             <goals>
               <goal>shade</goal>
             </goals>
@@ -279,6 +298,16 @@
                 <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
                   <resource>META-INF/io.netty.versions.properties</resource>
                 </transformer>
+                <!-- Several libraries keep their licence under one name, and each text must stay. -->
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/FastDoubleParser-LICENSE</resource>
+                </transformer>
               </transformers>
             </configuration>
           </execution>
@@ -289,7 +318,7 @@
         <version>3.7.1</version>
         <executions>
           <execution>
-            <phase>package</phase>
+            <phase>${bundle.phase}</phase>
             <goals>
               <goal>single</goal>
             </goals>
@@ -430,7 +459,6 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.5.1</version>
             <executions>
               <execution>
                 <id>rehearsal</id>
@@ -478,7 +506,6 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.5.1</version>
             <executions>
               <execution>
                 <phase>verify</phase>
@@ -499,6 +526,67 @@
                     <argument>${peer}</argument>
                     <argument>${rounds}</argument>
                     <argument>${work}</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- JMH, with allocation rates: mvn -q -Dquick -Pmicro verify [-Dmicro=pattern] -->
+    <profile>
+      <id>micro</id>
+      <properties>
+        <skipTests>true</skipTests>
+        <bundle.phase>none</bundle.phase>
+        <micro>io.slotwise</micro>
+      </properties>
+      <build>
+        <!-- Keeps the generated harness out of other builds, whose linter would refuse it. -->
+        <directory>${project.basedir}/target/micro</directory>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-testCompile</id>
+                <configuration>
+                  <annotationProcessorPaths combine.children="append">
+                    <path>
+                      <groupId>org.openjdk.jmh</groupId>
+                      <artifactId>jmh-generator-annprocess</artifactId>
+                      <version>${jmh.version}</version>
+                    </path>
+                  </annotationProcessorPaths>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>micro</id>
+                <phase>verify</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <classpathScope>test</classpathScope>
+                  <arguments>
+                    <argument>-classpath</argument>
+                    <classpath/>
+                    <argument>org.openjdk.jmh.Main</argument>
+                    <argument>-prof</argument>
+                    <argument>gc</argument>
+                    <!-- A benchmark that throws fails the build. -->
+                    <argument>-foe</argument>
+                    <argument>true</argument>
+                    <argument>${micro}</argument>
                   </arguments>
                 </configuration>
               </execution>
