@@ -9,7 +9,7 @@ public final class ByteBuilder {
 
   private static final int MAX_DECIMAL_BYTES = 20;
 
-  /** Beyond this a buffer grows by half, so that a large one wastes less. */
+  /** Beyond this a buffer grows by half, and by less still past its soft limit, to waste less. */
   private static final int MAX_DOUBLED_BYTES = 1 << 20;
 
   private static final int SPARE_BYTES = 64 * 1024;
@@ -154,8 +154,8 @@ public final class ByteBuilder {
     if (needed > MAX_BYTES) {
       throw new OutOfMemoryError("a buffer cannot hold " + needed + " bytes");
     }
-    long roomy =
-        Math.max(needed + 16, length + (length < MAX_DOUBLED_BYTES ? length : length / 2L));
+    long spare = length < MAX_DOUBLED_BYTES ? length : length / (beyondSoftLimit ? 16 : 2);
+    long roomy = Math.max(needed + 16, length + spare);
     array =
         Arrays.copyOf(array, (int) Math.min(roomy, beyondSoftLimit ? MAX_BYTES : softLimitBytes));
   }

@@ -4,6 +4,7 @@ import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.resp.Reply;
 import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotSet;
+import io.slotwise.store.SlotLocks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CancellationException;
@@ -68,7 +69,13 @@ public final class Background {
 
   /** Waits until every command that is now running on these slots has ended. */
   public void awaitRunningCommands(SlotSet slots) {
-    slots.stream().forEach(slot -> run(slot, ignored -> {}));
+    SlotLocks locks = scope.engine.keyspace().locks();
+    for (int slot = slots.next(0); slot >= 0; slot = slots.next(slot + 1)) {
+      while (!locks.tryLock(slot)) {
+        pause();
+      }
+      locks.unlock(slot);
+    }
   }
 
   private boolean runIf(boolean locked, Consumer<Call> task) {

@@ -7,6 +7,7 @@ import io.slotwise.resp.Reply;
 import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.KeyHash;
+import io.slotwise.store.Value;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -198,6 +199,11 @@ public final class Call {
 
   public boolean tryLock(int slot) {
     return scope.locks.tryAdd(slot);
+  }
+
+  /** Overlaps the cache misses of finding the elements named from one argument on, at a step. */
+  public void lookAhead(Value collection, int from, int step) {
+    scope.lookAhead.loadElements(collection, request(), from, step);
   }
 
   /** Reports a change that belongs to no single key. */

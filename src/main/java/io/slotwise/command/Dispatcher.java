@@ -5,7 +5,6 @@ import io.slotwise.log.Effects;
 import io.slotwise.resp.Reply;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.Keyspace;
-import io.slotwise.store.LookAhead;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
@@ -33,7 +32,6 @@ public final class Dispatcher {
   private final Engine engine;
   private final Keyspace keyspace;
   private Scope scope;
-  private final LookAhead lookAhead;
   private @Nullable Call call;
   private @Nullable CompletableFuture<Answer> answer;
 
@@ -41,7 +39,6 @@ public final class Dispatcher {
     this.engine = engine;
     keyspace = engine.keyspace();
     scope = new Scope(engine);
-    lookAhead = new LookAhead(keyspace);
   }
 
   /** Readies a batch of prepared steps: looks ahead at their keys, and reads the clock. */
@@ -49,10 +46,10 @@ public final class Dispatcher {
     for (int i = 0; i < count; i++) {
       Step step = steps[i];
       if (step.slot != Effects.NO_SLOT) {
-        lookAhead.add(client.database(), step.slot, step.hash);
+        scope.lookAhead.add(client.database(), step.slot, step.hash);
       }
     }
-    lookAhead.load();
+    scope.lookAhead.load();
     scope.readClock();
   }
 

@@ -2,6 +2,7 @@ package io.slotwise.command;
 
 import io.slotwise.bytes.Slice;
 import io.slotwise.log.Effects;
+import io.slotwise.store.LookAhead;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class Scope {
   final Engine engine;
   final HeldSlots locks;
+  final LookAhead lookAhead;
   final Effects effects = new Effects();
   final Queue<Runnable> afterwards = new ArrayDeque<>();
   Counters counters;
@@ -34,6 +36,7 @@ final class Scope {
     this.engine = engine;
     counters = engine.stats().ofThisThread();
     locks = new HeldSlots(engine.keyspace());
+    lookAhead = new LookAhead(engine.keyspace());
   }
 
   void readClock() {

@@ -12,9 +12,11 @@ import io.slotwise.store.Entry;
 import io.slotwise.store.KeyHash;
 import io.slotwise.store.Keyspace;
 import io.slotwise.store.StoredKey;
+import io.slotwise.store.StringRuns;
 import io.slotwise.store.Value;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.ObjIntConsumer;
 
 /**
@@ -26,6 +28,7 @@ final class BatchLoader {
   private final ValueCodecs codecs;
   private final ObjIntConsumer<Call> enterSlot;
   private final Entry entry;
+  private final StringRuns runs;
   private final RdbInput in = new RdbInput();
   private final Slice name = new Slice();
   private final List<Slice> plainPairs = new ArrayList<>();
@@ -38,6 +41,7 @@ final class BatchLoader {
     this.codecs = new ValueCodecs(engine.config());
     this.enterSlot = enterSlot;
     this.entry = new Entry(keyspace);
+    this.runs = new StringRuns(keyspace);
   }
 
   /**
@@ -66,8 +70,13 @@ final class BatchLoader {
 
   private void loadSection(Call call, int slot, Slice section) {
     boolean recording = call.engine().journal().isRecording(slot);
-    for (in.reset(section); !in.atEnd(); loadedKeys++) {
-      loadKey(call, slot, recording);
+    for (in.reset(section); !in.atEnd(); ) {
+      int head = in.readByte();
+      if (head == PackedBatch.RUN) {
+        loadRun(call, slot, recording);
+      } else {
+        loadKey(call, slot, head, recording);
+      }
     }
     if (!plainPairs.isEmpty()) {
       call.record(0, slot, Request.of("MSET", plainPairs.toArray(Slice[]::new)));
@@ -78,8 +87,22 @@ final class BatchLoader {
     call.commit();
   }
 
-  private void loadKey(Call call, int slot, boolean recording) {
-    int head = in.readByte();
+  private void loadRun(Call call, int slot, boolean recording) {
+    int keys = in.readCount();
+    Consumer<StoredKey> log =
+        recording
+            ? key -> logString(call, slot, key.name(), key.string(), key.expiresAtMs())
+            : null;
+    try {
+      runs.load(slot, in.readRaw(in.readCount()), keys, log);
+    } catch (IllegalArgumentException e) {
+      throw in.error(String.valueOf(e.getMessage()));
+    }
+    loadedKeys += keys;
+  }
+
+  private void loadKey(Call call, int slot, int head, boolean recording) {
+    loadedKeys++;
     int type = head & ~PackedBatch.EXPIRES;
     long expiresAtMs = head == type ? StoredKey.NEVER : in.readLong();
     name.set(in.readRaw(in.readCount()));
@@ -91,7 +114,7 @@ final class BatchLoader {
       Slice string = in.readRaw(in.readCount());
       entry.set(string, expiresAtMs);
       if (recording) {
-        logString(call, slot, string, expiresAtMs);
+        logString(call, slot, name, string, expiresAtMs);
       }
       return;
     }
@@ -107,13 +130,12 @@ final class BatchLoader {
     }
   }
 
-  private void logString(Call call, int slot, Slice string, long expiresAtMs) {
+  private void logString(Call call, int slot, Slice key, Slice string, long expiresAtMs) {
     if (expiresAtMs == StoredKey.NEVER) {
-      plainPairs.add(new Slice().set(name));
+      plainPairs.add(new Slice().set(key));
       plainPairs.add(new Slice().set(string));
     } else {
-      call.record(
-          0, slot, Request.of("SET", name, string, Slice.of("PXAT"), Slice.of(expiresAtMs)));
+      call.record(0, slot, Request.of("SET", key, string, Slice.of("PXAT"), Slice.of(expiresAtMs)));
     }
   }
 }

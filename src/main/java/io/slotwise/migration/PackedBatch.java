@@ -2,10 +2,12 @@ package io.slotwise.migration;
 
 import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.LittleEndian;
+import io.slotwise.bytes.Slice;
 import io.slotwise.rdb.RdbOutput;
 import io.slotwise.rdb.RdbType;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.store.StoredKey;
+import io.slotwise.store.StringRuns;
 import io.slotwise.store.Value;
 import org.jspecify.annotations.Nullable;
 
@@ -17,11 +19,13 @@ import org.jspecify.annotations.Nullable;
  * batch:    section ...
  * section:  u16 slot | u32 length | entry ...
  * entry:    u8 RDB type, plus 0x80 if it expires | i64 expiry time, if so | key | value, as in RDB
+ *      or:  0x7f | number of keys | one of the {@link StringRuns}, as an RDB length and string
  * </pre>
  */
 final class PackedBatch {
   static final int SECTION_HEAD_BYTES = Short.BYTES + Integer.BYTES;
   static final int EXPIRES = 0x80;
+  static final int RUN = 0x7f;
 
   private static final int NO_SLOT = -1;
 
@@ -44,12 +48,16 @@ final class PackedBatch {
     return keyCount;
   }
 
+  void addRun(int slot, Slice run, int keys) {
+    enterSection(slot);
+    out.writeByte(RUN);
+    out.writeLength(keys);
+    out.writeString(run);
+    keyCount += keys;
+  }
+
   void add(int slot, StoredKey key, @Nullable Value collection) {
-    if (slot != sectionSlot) {
-      endSection();
-      sectionSlot = slot;
-      sectionStart = bytes.extend(SECTION_HEAD_BYTES);
-    }
+    enterSection(slot);
     int type = collection == null ? RdbType.STRING : codecs.rdbType(collection);
     long expiresAtMs = key.expiresAtMs();
     if (expiresAtMs == StoredKey.NEVER) {
@@ -74,6 +82,14 @@ final class PackedBatch {
     bytes.clear();
     keyCount = 0;
     return batch;
+  }
+
+  private void enterSection(int slot) {
+    if (slot != sectionSlot) {
+      endSection();
+      sectionSlot = slot;
+      sectionStart = bytes.extend(SECTION_HEAD_BYTES);
+    }
   }
 
   private void endSection() {

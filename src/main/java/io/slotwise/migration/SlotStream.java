@@ -9,6 +9,7 @@ import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.Snapshot;
 import io.slotwise.store.StoredKey;
+import io.slotwise.store.StringRuns;
 import io.slotwise.store.Value;
 import java.util.Arrays;
 import java.util.List;
@@ -20,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  * are sent, so that writers copy little and the tail never holds writes that the copy will include.
  */
 final class SlotStream {
-  static final int BATCH_BYTES = 64 * 1024;
+  /** With its framing, a batch fits the power of two that the client rounds its buffers up to. */
+  static final int BATCH_BYTES = 63 * 1024;
 
   private static final int SLOTS_PER_CUT = 64;
 
@@ -32,6 +34,7 @@ final class SlotStream {
   private final SlotTail tail;
   private final ValueCodecs codecs;
   private final PackedBatch batch;
+  private final StringRuns runs;
   private final ByteBuilder chunk = new ByteBuilder(0);
 
   SlotStream(Site site, ImportChannel channel, SlotTail tail) {
@@ -40,6 +43,7 @@ final class SlotStream {
     this.tail = tail;
     codecs = new ValueCodecs(site.engine().config());
     batch = new PackedBatch(codecs);
+    runs = new StringRuns(site.engine().keyspace());
   }
 
   /** Divides slots into sets of a given size, in ascending order. */
@@ -57,7 +61,7 @@ final class SlotStream {
       try (Snapshot snapshot = background.get(group, call -> cut(group))) {
         for (Snapshot.Piece piece = snapshot.next(); piece != null; piece = snapshot.next()) {
           int slot = piece.slot();
-          piece.keys().forEach(key -> add(slot, key));
+          runs.export(piece.keys(), (run, keys) -> addRun(slot, run, keys), key -> add(slot, key));
         }
       }
       if (tail.lengthBytes() > SlotTail.SHORT_BYTES) {
@@ -72,6 +76,13 @@ final class SlotStream {
   private Snapshot cut(SlotSet group) {
     tail.follow(group);
     return site.engine().keyspace().snapshot(group);
+  }
+
+  private void addRun(int slot, Slice run, int keys) {
+    if (batch.length() + run.length() > BATCH_BYTES) {
+      flush();
+    }
+    batch.addRun(slot, run, keys);
   }
 
   private void add(int slot, StoredKey key) {

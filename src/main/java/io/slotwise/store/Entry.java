@@ -140,6 +140,8 @@ public final class Entry {
       recount();
     } else if (minLength > string().length()) {
       setPadded(Arrays.copyOf(string().toArray(), minLength), expiresAtMs());
+    } else {
+      present().ownPageOf(position);
     }
     return string();
   }
@@ -212,11 +214,7 @@ public final class Entry {
       table.attachedBytes += value.accountedBytes;
       table.streamKeys += value.type() == ValueType.STREAM ? 1 : 0;
     }
-    if (expiresAtMs != StoredKey.NEVER) {
-      table.expiringKeys++;
-      table.expirySumMs += (double) expiresAtMs;
-      table.noteExpiry(segment, expiresAtMs);
-    }
+    table.countExpiry(segment, expiresAtMs);
     version = old == null ? ++table.version : table.version;
     keyspace.account(table);
   }

@@ -113,6 +113,11 @@ public final class HashValue extends Value {
   }
 
   @Override
+  @Nullable PackedTable elementTable() {
+    return map;
+  }
+
+  @Override
   public ValueType type() {
     return ValueType.HASH;
   }

@@ -34,11 +34,24 @@ final class KeyLayout {
   }
 
   static long expiresAtMs(Segment segment, int position) {
-    byte[] page = segment.page(position);
-    int offset = segment.valueOffset(position);
+    return expiresAtMs(segment.page(position), segment.valueOffset(position));
+  }
+
+  static long expiresAtMs(byte[] page, int offset) {
     return (page[offset] & EXPIRES) == 0
         ? StoredKey.NEVER
         : LittleEndian.getLong(page, offset + HEADER_BYTES);
+  }
+
+  /** Whether bytes from outside are what {@link #write} makes of a small string. */
+  static boolean isInlineString(byte[] bytes, int offset, int length) {
+    if (length < HEADER_BYTES || (bytes[offset] & ~EXPIRES) != 0) {
+      return false;
+    }
+    int header = bytes[offset] == 0 ? HEADER_BYTES : HEADER_BYTES + Long.BYTES;
+    return length >= header
+        && length - header <= PackedTable.MAX_INLINE_BYTES
+        && header == headerBytes(expiresAtMs(bytes, offset));
   }
 
   static int accessStamp(Segment segment, int position) {

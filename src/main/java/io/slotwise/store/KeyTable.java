@@ -139,7 +139,13 @@ public final class KeyTable extends PackedTable {
     }
   }
 
-  void noteExpiry(Segment segment, long expiresAtMs) {
+  /** Accounts for the expiry time, if any, of a key that has been stored in a segment. */
+  void countExpiry(Segment segment, long expiresAtMs) {
+    if (expiresAtMs == StoredKey.NEVER) {
+      return;
+    }
+    expiringKeys++;
+    expirySumMs += (double) expiresAtMs;
     segment.earliestExpiryMs = Math.min(segment.earliestExpiryMs, expiresAtMs);
     earliestExpiryMs = Math.min(earliestExpiryMs, expiresAtMs);
     earliestSweptMs = Math.min(earliestSweptMs, expiresAtMs);

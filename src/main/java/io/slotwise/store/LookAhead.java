@@ -1,5 +1,6 @@
 package io.slotwise.store;
 
+import io.slotwise.resp.Request;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LookAhead {
   private static final int MAX_KEYS = 64;
-  private static final int CACHE_LINE_BYTES = 64;
+  private static final int MIN_ELEMENTS = 4;
+  private static final int MAX_ELEMENTS = 1024;
 
   /** An entry's length is not known before its first load, so this much of it is loaded. */
   private static final int TYPICAL_ENTRY_BYTES = 87;
@@ -49,6 +51,32 @@ public final class LookAhead {
       noise += loadEntries();
     }
     count = 0;
+  }
+
+  /** Loads the places of the elements that a request names from one argument on, at a step. */
+  public void loadElements(Value collection, Request request, int from, int step) {
+    PackedTable elements = collection.elementTable();
+    int end = Math.min(request.size(), from + MAX_ELEMENTS * step);
+    for (int at = from; elements != null && end - at >= MIN_ELEMENTS * step; ) {
+      for (; count < MAX_KEYS && at < end; at += step) {
+        hashes[count++] = KeyHash.of(request.arg(at));
+      }
+      long sum = 0;
+      for (int i = 0; i < count; i++) {
+        sum += elements.segmentFor(hashes[i]).peekFields();
+      }
+      for (int i = 0; i < count; i++) {
+        sum += elements.segmentFor(hashes[i]).peekIndex(hashes[i]);
+      }
+      for (int i = 0; i < count; i++) {
+        addresses[i] = elements.segmentFor(hashes[i]).peekAddress(hashes[i]);
+      }
+      for (int i = 0; i < count; i++) {
+        sum += peekEntry(elements.segmentFor(hashes[i]), addresses[i]);
+      }
+      noise = sum;
+      count = 0;
+    }
   }
 
   private long loadTables() {
@@ -90,15 +118,22 @@ public final class LookAhead {
     long sum = 0;
     for (int i = 0; i < count; i++) {
       Segment segment = segment(i);
-      byte[] page = segment == null ? null : segment.peekPage(addresses[i]);
-      int offset = addresses[i] & 0xffff;
-      if (page != null && offset < page.length) {
-        sum += page[offset];
-        sum += offset + CACHE_LINE_BYTES < page.length ? page[offset + CACHE_LINE_BYTES] : 0;
-        sum += offset + TYPICAL_ENTRY_BYTES < page.length ? page[offset + TYPICAL_ENTRY_BYTES] : 0;
-      }
+      sum += segment == null ? 0 : peekEntry(segment, addresses[i]);
     }
     return sum;
+  }
+
+  private static int peekEntry(Segment segment, int address) {
+    byte[] page = segment.peekPage(address);
+    int offset = address & 0xffff;
+    if (page == null || offset >= page.length) {
+      return 0;
+    }
+    int middle = offset + Segment.CACHE_LINE_BYTES;
+    int last = offset + TYPICAL_ENTRY_BYTES;
+    return page[offset]
+        + (middle < page.length ? page[middle] : 0)
+        + (last < page.length ? page[last] : 0);
   }
 
   private @Nullable Segment segment(int key) {

@@ -94,11 +94,11 @@ abstract class PackedTable {
   final int reserve(Slice key, int hash, int position, int valueLength) {
     Segment segment = writableSegmentFor(hash);
     if (position != Segment.ABSENT && segment.valueLength(position) == valueLength) {
+      segment.ownPageOf(position);
       return position;
     }
-    while (position == Segment.ABSENT && segment.size() >= Segment.MAX_ENTRIES) {
-      split(segment, hash);
-      segment = segmentFor(hash);
+    if (position == Segment.ABSENT) {
+      segment = segmentWithRoomFor(hash);
     }
     long bytesBefore = segment.memoryBytes();
     if (position == Segment.ABSENT) {
@@ -108,6 +108,28 @@ abstract class PackedTable {
       segment.resizeValue(position, key, valueLength);
     }
     segmentBytes += segment.memoryBytes() - bytesBefore;
+    return position;
+  }
+
+  /** Spares an empty table the growing of its index, up to the size of one segment. */
+  final void expect(int entries) {
+    if (size == 0 && depth == 0) {
+      segmentBytes = 0;
+      install(new Segment(owner, 0, Math.min(entries, Segment.MAX_ENTRIES)), 0);
+    }
+  }
+
+  /**
+   * Adds the entry that lies at an offset, under a key that is absent, and returns its position.
+   *
+   * @param comingBytes the size of this entry and of those that are about to follow it
+   */
+  final int insertEntry(int hash, byte[] source, int offset, int comingBytes) {
+    Segment segment = segmentWithRoomFor(hash);
+    long bytesBefore = segment.memoryBytes();
+    int position = segment.insertEntry(hash, source, offset, depth == 0 ? comingBytes : 0);
+    segmentBytes += segment.memoryBytes() - bytesBefore;
+    size++;
     return position;
   }
 
@@ -190,6 +212,15 @@ abstract class PackedTable {
       }
     }
     return visited;
+  }
+
+  private Segment segmentWithRoomFor(int hash) {
+    Segment segment = writableSegmentFor(hash);
+    while (segment.size() >= Segment.MAX_ENTRIES) {
+      split(segment, hash);
+      segment = segmentFor(hash);
+    }
+    return segment;
   }
 
   private void split(Segment full, int hash) {

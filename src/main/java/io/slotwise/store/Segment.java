@@ -1,5 +1,6 @@
 package io.slotwise.store;
 
+import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.LittleEndian;
 import io.slotwise.bytes.Slice;
 import java.util.Arrays;
@@ -18,20 +19,23 @@ import org.jspecify.annotations.Nullable;
  * are appended to small pages that never grow, so filling a segment leaves the collector almost no
  * garbage. A key too long for its length field has a page to itself, and runs to that page's end.
  *
+ * <p>A copy shares its pages with the original, and copies each before it first writes to it.
+ *
  * <p>An entry is named by its index position, which holds until the next insert or removal.
  */
 final class Segment {
   static final int MAX_ENTRIES = 768;
   static final int ABSENT = -1;
+  static final int HEADER_BYTES = 4;
+  static final int CACHE_LINE_BYTES = 64;
 
   private static final int MIN_CAPACITY = 4;
   private static final int MAX_PEEKED_PROBES = 16;
-  private static final int HEADER_BYTES = 4;
   private static final int LONG_KEY = 0xffff;
   private static final int OCCUPIED = 1 << 31;
   private static final int SMALL_PAGE_BYTES = 1024;
   private static final int MAX_PAGE_BYTES = 32 * 1024;
-  private static final int OBJECT_BYTES = 104;
+  private static final int OBJECT_BYTES = 112;
   private static final int ARRAY_BYTES = 20;
   private static final byte[] NO_PAGE = {};
 
@@ -50,6 +54,10 @@ final class Segment {
 
   private @Nullable Object @Nullable [] attachments;
   private byte[][] pages = {NO_PAGE};
+
+  /** A bit for each page that another segment may be reading. */
+  private long sharedPages;
+
   private int pageCount;
   private int lastPageUsed;
   private int size;
@@ -114,6 +122,33 @@ final class Segment {
     return valueLength(page(position), offset(position));
   }
 
+  int entryBytes(int position) {
+    return entryBytes(page(position), offset(position));
+  }
+
+  void appendEntryTo(ByteBuilder out, int position) {
+    out.append(page(position), offset(position), entryBytes(position));
+  }
+
+  /** Pulls the pages into the cache in order, before a walk that visits them at random. */
+  long loadPages() {
+    long sum = 0;
+    for (int number = 0; number < pageCount; number++) {
+      byte[] page = pages[number];
+      for (int at = 0; at < Math.min(page.length, MAX_PAGE_BYTES); at += CACHE_LINE_BYTES) {
+        sum += page[at];
+      }
+    }
+    return sum;
+  }
+
+  /** Must come before an entry is changed in place. */
+  void ownPageOf(int position) {
+    if (sharedPages != 0) {
+      ownPage(pageNumber(index[position]));
+    }
+  }
+
   Slice key(int position, Slice into) {
     byte[] page = page(position);
     int entry = offset(position);
@@ -137,23 +172,32 @@ final class Segment {
 
   /** Adds a key that is absent. The caller fills in the value's bytes. */
   int insert(Slice key, int hash, int valueLength) {
-    if (4 * (size + 1) > 3 * index.length) {
-      reindex(2 * index.length);
-    }
+    makeRoomInIndex();
     int address = append(key, valueLength);
+    size++;
+    return place(word(hash, address));
+  }
+
+  /** As {@link #insert}, for a whole entry. A new page gets room for the bytes that are coming. */
+  int insertEntry(int hash, byte[] source, int offset, long comingBytes) {
+    makeRoomInIndex();
+    int bytes = entryBytes(source, offset);
+    int address = allocate(bytes, comingBytes > 0 ? comingBytes : nextPageBytes());
+    System.arraycopy(source, offset, pages[pageCount - 1], address & 0xffff, bytes);
+    liveBytes += bytes;
     size++;
     return place(word(hash, address));
   }
 
   /** Gives an entry's value another length. The caller fills in the value's bytes. */
   void resizeValue(int position, Slice key, int valueLength) {
-    int oldBytes = entryBytes(page(position), offset(position));
+    int oldBytes = entryBytes(position);
     index[position] = word(hash(position), append(key, valueLength));
     discard(oldBytes);
   }
 
   void remove(int position) {
-    int oldBytes = entryBytes(page(position), offset(position));
+    int oldBytes = entryBytes(position);
     int mask = index.length - 1;
     int hole = position;
     // Later entries of the run move back, so that lookups need no tombstones.
@@ -175,13 +219,12 @@ final class Segment {
 
   /** Adds the entries of another segment whose hashes have the wanted bits under the mask. */
   void addFrom(Segment source, int hashMask, int wantedBits) {
-    Slice key = new Slice();
+    long comingBytes = hashMask == 0 ? source.liveBytes : source.liveBytes / 2;
     for (int from = 0; from < source.capacity(); from++) {
       if (source.isOccupied(from) && (source.hash(from) & hashMask) == wantedBits) {
-        int length = source.valueLength(from);
-        int to = insert(source.key(from, key), source.hash(from), length);
-        System.arraycopy(
-            source.page(from), source.valueOffset(from), page(to), valueOffset(to), length);
+        int to =
+            insertEntry(source.hash(from), source.page(from), source.offset(from), comingBytes);
+        comingBytes -= source.entryBytes(from);
         attach(to, source.attachment(from));
       }
     }
@@ -192,11 +235,18 @@ final class Segment {
   Segment copyFor(Object newOwner) {
     Segment copy = new Segment(newOwner, depth, 0);
     copy.useIndex(index.clone());
-    copy.pages = pages;
+    copy.pages = pages.clone();
+    copy.sharedPages = pageCount < Long.SIZE ? (1L << pageCount) - 1 : 0;
+    copy.pageCount = pageCount;
+    copy.lastPageUsed = lastPageUsed;
     copy.size = size;
     copy.liveBytes = liveBytes;
+    copy.deadBytes = deadBytes;
+    copy.pageBytes = pageBytes;
     copy.earliestExpiryMs = earliestExpiryMs;
-    copy.compact();
+    if (pageCount >= Long.SIZE) {
+      copy.compact();
+    }
     for (int at = 0; attachments != null && at < index.length; at++) {
       Object attached = attachments[at];
       copy.attach(at, attached instanceof Value value ? value.forkInPlace() : attached);
@@ -266,8 +316,22 @@ final class Segment {
       pageBytes += ARRAY_BYTES + HeapSizes.ofBytes(page.length);
       lastPageUsed = 0;
     }
+    ownPage(pageCount - 1);
     lastPageUsed += bytes;
     return (pageCount - 1) << 16 | (lastPageUsed - bytes);
+  }
+
+  private void ownPage(int number) {
+    if (number < Long.SIZE && (sharedPages & 1L << number) != 0) {
+      pages[number] = pages[number].clone();
+      sharedPages &= ~(1L << number);
+    }
+  }
+
+  private void makeRoomInIndex() {
+    if (4 * (size + 1) > 3 * index.length) {
+      reindex(2 * index.length);
+    }
   }
 
   private void discard(int bytes) {
@@ -287,6 +351,7 @@ final class Segment {
   void compact() {
     byte[][] oldPages = pages;
     pages = new byte[][] {NO_PAGE};
+    sharedPages = 0;
     pageCount = 0;
     pageBytes = 0;
     deadBytes = 0;

@@ -5,6 +5,7 @@ import io.slotwise.config.CollectionDirectives;
 import io.slotwise.config.Config;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /** A set: sorted integers, then packed strings, then a {@link ByteMap}. It never goes back. */
 public final class SetValue extends Value implements Scored {
@@ -82,6 +83,11 @@ public final class SetValue extends Value implements Scored {
       forEach(hashed::add);
       body = hashed;
     }
+  }
+
+  @Override
+  @Nullable PackedTable elementTable() {
+    return body instanceof SetBody.Hashed hashed ? hashed.map() : null;
   }
 
   @Override

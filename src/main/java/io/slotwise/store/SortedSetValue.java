@@ -162,6 +162,11 @@ public final class SortedSetValue extends Value implements Scored {
   }
 
   @Override
+  @Nullable PackedTable elementTable() {
+    return scores;
+  }
+
+  @Override
   public ValueType type() {
     return ValueType.ZSET;
   }

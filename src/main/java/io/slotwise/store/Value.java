@@ -1,5 +1,7 @@
 package io.slotwise.store;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * A value that is an object of its own: a collection or a large string. Its key's slot lock guards
  * it.
@@ -27,6 +29,11 @@ public abstract class Value {
    * copies each when first changing it, so that a fork costs little more than the list of pieces.
    */
   public abstract Value fork();
+
+  /** The table in which a large collection looks its elements up, for {@link LookAhead}. */
+  @Nullable PackedTable elementTable() {
+    return null;
+  }
 
   /** A fork that takes this value's place in the keyspace. */
   final Value forkInPlace() {

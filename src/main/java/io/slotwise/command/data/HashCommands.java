@@ -114,6 +114,7 @@ public final class HashCommands {
     Key key = call.key(1);
     HashValue hash = key.writeOrCreate(HashValue.class, HashValue::new);
     PackLimits limits = HashValue.limits(call.engine().config());
+    call.lookAhead(hash, 2, 2);
     int added = 0;
     for (int i = 2; i < call.argc(); i += 2) {
       added += hash.put(call.arg(i), call.arg(i + 1), limits) ? 1 : 0;

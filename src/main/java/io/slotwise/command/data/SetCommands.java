@@ -121,6 +121,7 @@ public final class SetCommands {
     Key key = call.key(1);
     SetValue set = key.writeOrCreate(SetValue.class, SetValue::new);
     SetValue.Limits limits = limits(call);
+    call.lookAhead(set, 2, 1);
     int added = 0;
     for (int i = 2; i < call.argc(); i++) {
       added += set.add(call.arg(i), limits) ? 1 : 0;

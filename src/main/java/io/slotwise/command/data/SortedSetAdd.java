@@ -33,6 +33,7 @@ final class SortedSetAdd {
     }
     Key key = call.key(1);
     SortedSetValue set = key.writeOrCreate(SortedSetValue.class, SortedSetValue::new);
+    call.lookAhead(set, first + 1, 2);
     for (int i = first; i < call.argc(); i += 2) {
       score = add.apply(call, set, call.arg(i + 1), i == first ? score : call.doubleArg(i));
     }
