@@ -37,7 +37,6 @@ import io.slotwise.persistence.Persistence;
 import io.slotwise.pubsub.PubSub;
 import io.slotwise.replication.ReplicationFeature;
 import io.slotwise.script.Scripting;
-import java.util.ArrayList;
 import java.util.List;
 
 /** Says what a node is made of. */
@@ -46,44 +45,51 @@ final class Wiring {
 
   /** Registers every command, and returns the features in the order in which they start. */
   static List<Feature> features(Engine engine, Metrics metrics) {
-    registerCommands(engine);
+    registerDataCommands(engine);
+    ConnectionCommands.register(engine);
+    InfoCommand.register(engine);
+    ConfigCommands.register(engine);
     ActiveExpiry expiry = new ActiveExpiry(engine);
     OperatorCommands.register(engine, expiry);
-    List<Feature> features = new ArrayList<>();
     ClientPort clientPort = new ClientPort(engine);
     Persistence persistence = new Persistence(engine);
-    features.add(new Rebirth(engine, persistence));
-    features.add(new Acl(engine));
-    // Clients can log in from here on, so access rules must be in force before.
-    features.add(new EarlyPort(clientPort, persistence));
-    features.add(persistence);
+    Acl acl = new Acl(engine);
     ReplicationFeature replication = new ReplicationFeature(engine);
-    features.add(replication);
-    // The bus looks at the loaded data and steers replication, so it starts after those.
     ClusterBus bus = new ClusterBus(engine);
-    features.add(bus);
     Migration migration = new Migration(engine, bus, persistence::whenSynced);
-    features.add(migration);
-    features.add(new Codis(engine, migration.keyTransfers()));
+    Codis codis = new Codis(engine, migration.keyTransfers());
     Membership membership = new Membership(engine);
-    features.add(membership);
     Autopilot autopilot = new Autopilot(engine, bus, migration, membership);
-    features.add(autopilot.orders());
     PubSub.register(engine, bus);
-    features.add(new Scripting(engine));
-    features.add(expiry);
-    features.add(new MemoryLimit(engine));
-    features.add(clientPort);
+    Scripting scripting = new Scripting(engine);
+    MemoryLimit memoryLimit = new MemoryLimit(engine);
     Admin admin = new Admin(engine, bus, migration, autopilot, metrics);
-    features.add(features.indexOf(persistence), admin.earlyPort(persistence::hasFileToLoad));
-    features.add(admin);
-    // It talks to nodes through their client ports, this one's too, and it starts Hazelcast.
-    features.add(autopilot);
-    features.add(replication.drain());
-    return features;
+    return List.of(
+        new Rebirth(engine, persistence),
+        acl,
+        // Clients can log in from here on, so access rules must be in force before.
+        new EarlyPort(clientPort, persistence),
+        admin.earlyPort(persistence::hasFileToLoad),
+        persistence,
+        replication,
+        // The bus looks at the loaded data and steers replication, so it starts after those.
+        bus,
+        migration,
+        codis,
+        membership,
+        autopilot.orders(),
+        scripting,
+        expiry,
+        memoryLimit,
+        clientPort,
+        admin,
+        // It talks to nodes through their client ports, this one's too, and it starts Hazelcast.
+        autopilot,
+        replication.drain());
   }
 
-  private static void registerCommands(Engine engine) {
+  /** The commands that reach no socket and no file. */
+  static void registerDataCommands(Engine engine) {
     StringCommands.register(engine);
     HashCommands.register(engine);
     Blocking blocking = new Blocking(engine);
@@ -100,8 +106,5 @@ final class Wiring {
     DumpCommands.register(engine);
     DatabaseCommands.register(engine);
     SessionCommands.register(engine);
-    ConnectionCommands.register(engine);
-    InfoCommand.register(engine);
-    ConfigCommands.register(engine);
   }
 }

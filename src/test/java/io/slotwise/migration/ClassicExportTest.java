@@ -5,6 +5,7 @@ import static io.slotwise.testing.Conditions.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Moves;
+import io.slotwise.testing.Repeater;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
@@ -17,13 +18,13 @@ class ClassicExportTest {
   void slotsMoveToRedisUnderLoadAndComeBackByItsOwnMeans() {
     try (TestCluster cluster =
             TestCluster.formed(2, List.of(TestCluster.newNode(), TestCluster.newRedis()));
-        ClusterClient client = new ClusterClient.OfJedis(cluster.server(0).port())) {
+        ClientLibrary client = new ClientLibrary.OfJedis(cluster.server(0).port())) {
       TestServer node = cluster.server(0);
       TestServer redis = cluster.server(1);
       Fixtures.fill(node, 20, 2000);
       Fixtures.fillHash(node, TestCluster.tagOf(21), 5000);
       Workload workload = new Workload(client, "j");
-      try (Load load = new Load(workload)) {
+      try (Repeater load = new Repeater(workload)) {
         load.awaitSteps(300);
         Map<String, Object> status = Moves.move(node, redis, 0, 39);
         assertThat(status)

@@ -5,15 +5,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.gossip.NodesParser;
 import io.slotwise.testing.Moves;
+import io.slotwise.testing.RecordingWriter;
+import io.slotwise.testing.Repeater;
+import io.slotwise.testing.RespClient;
+import io.slotwise.testing.RoutingClient;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
+import io.slotwise.testing.WriteHistory;
+import io.slotwise.testing.WriteHistory.Outcome;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
@@ -25,6 +34,7 @@ import org.junit.jupiter.api.Test;
  */
 class KilledMovesTest {
   private static final int KEYS = 10_000;
+  private static final int LIVE_KEYS = 10;
 
   @Test
   void restartsInTheCopyAndInTheHandOverLoseNothing() {
@@ -107,29 +117,46 @@ class KilledMovesTest {
 
   private static void round(TestCluster cluster, int slot, Runnable interruptedMove) {
     Fixtures.fill(cluster.ownerOf(slot), slot, KEYS);
-    try (History history = new History(cluster.servers(), slot)) {
-      try (Load load = new Load(history)) {
-        history.awaitWrites();
+    writeThrough(cluster, slot, interruptedMove);
+    TestServer owner = cluster.ownerOf(slot);
+    assertThat(owner.client().list("KEYS", TestCluster.tagOf(slot) + "[0-9]*")).hasSize(KEYS);
+    String shard = TestCluster.id(owner);
+    eventually()
+        .untilAsserted(
+            () ->
+                assertThat(cluster.servers())
+                    .filteredOn(
+                        server ->
+                            server != owner
+                                && !shard.equals(TestCluster.view(server).myself().primaryId()))
+                    .allMatch(server -> Fixtures.count(server, slot) == 0));
+  }
+
+  private static void writeThrough(TestCluster cluster, int slot, Runnable interruptedMove) {
+    String tag = TestCluster.tagOf(slot);
+    WriteHistory history = new WriteHistory();
+    try (RoutingClient client = RoutingClient.of(cluster)) {
+      RecordingWriter writer =
+          new RecordingWriter(client, history, "writer", List.of(tag), LIVE_KEYS, slot);
+      try (Repeater load = new Repeater(Duration.ofMillis(1), writer)) {
+        awaitWrites(writer);
         interruptedMove.run();
         cluster.servers().forEach(Moves::awaitEnd);
         cluster.awaitAgreement();
-        history.awaitWrites();
-        load.awaitSteps(1);
+        awaitWrites(writer);
       }
-      TestServer owner = cluster.ownerOf(slot);
-      history.assertNothingIsLostOrBack(owner);
-      assertThat(owner.client().list("KEYS", TestCluster.tagOf(slot) + "[0-9]*")).hasSize(KEYS);
-      String shard = TestCluster.id(owner);
-      eventually()
-          .untilAsserted(
-              () ->
-                  assertThat(cluster.servers())
-                      .filteredOn(
-                          server ->
-                              server != owner
-                                  && !shard.equals(TestCluster.view(server).myself().primaryId()))
-                      .allMatch(server -> Fixtures.count(server, slot) == 0));
+      RespClient owner = cluster.ownerOf(slot).client();
+      Set<Object> present = new HashSet<>(owner.list("KEYS", tag + "*"));
+      history.judge(key -> owner.text("GET", key)).assertNothingLost();
+      assertThat(writer.lostFrom(present)).as("lost keys").isEmpty();
+      assertThat(writer.anomaliesIn(present)).as("anomalies").isEmpty();
     }
+  }
+
+  /** Enough of them for keys to be both created and deleted. */
+  private static void awaitWrites(RecordingWriter writer) {
+    long wanted = writer.count(Outcome.ACKNOWLEDGED) + 10 * LIVE_KEYS;
+    eventually().until(() -> writer.count(Outcome.ACKNOWLEDGED) >= wanted);
   }
 
   /** Returns as soon as the source has saved its decision, or has got beyond that. */

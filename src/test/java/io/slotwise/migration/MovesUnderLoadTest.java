@@ -4,6 +4,7 @@ import static io.slotwise.testing.TestCluster.tagOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Moves;
+import io.slotwise.testing.Repeater;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
@@ -35,18 +36,18 @@ class MovesUnderLoadTest {
 
   @Test
   void realClientsKeepTheirDataThroughBothKindsOfMove() {
-    try (ClusterClient jedis = new ClusterClient.OfJedis(one.port());
-        ClusterClient lettuce = new ClusterClient.OfLettuce(one.port());
-        ClusterClient vertx = new ClusterClient.OfVertx(one.port())) {
+    try (ClientLibrary jedis = new ClientLibrary.OfJedis(one.port());
+        ClientLibrary lettuce = new ClientLibrary.OfLettuce(one.port());
+        ClientLibrary vertx = new ClientLibrary.OfVertx(one.port())) {
       List<Workload> workloads =
           List.of(new Workload(jedis, "j"), new Workload(lettuce, "l"), new Workload(vertx, "v"));
-      List<Load> loads = workloads.stream().map(Load::new).toList();
+      List<Repeater> loads = workloads.stream().map(Repeater::new).toList();
       try {
         thereAndBack(loads, (from, to) -> Moves.move(from, to, 0, Workload.LAST_SLOT));
         assertOnlyMovedWasSeen();
         thereAndBack(loads, (from, to) -> RedisCli.reshard(from, to, Workload.LAST_SLOT + 1));
       } finally {
-        loads.forEach(Load::close);
+        loads.forEach(Repeater::close);
       }
       workloads.forEach(workload -> workload.assertDataEqualsModel(one));
       assertThat(other.call("DBSIZE")).isEqualTo(0L);
@@ -58,11 +59,11 @@ class MovesUnderLoadTest {
     IntStream.range(0, 4).forEach(slot -> Fixtures.fill(one, slot, 10_000));
     List<Hammer> hammers =
         IntStream.range(0, 4).mapToObj(slot -> new Hammer(one, tagOf(slot) + "counter")).toList();
-    List<Load> loads = hammers.stream().map(Load::new).toList();
+    List<Repeater> loads = hammers.stream().map(Repeater::new).toList();
     try {
       thereAndBack(loads, (from, to) -> Moves.move(from, to, 0, 3));
     } finally {
-      loads.forEach(Load::close);
+      loads.forEach(Repeater::close);
       hammers.forEach(Hammer::close);
     }
     assertThat(hammers)
@@ -79,8 +80,8 @@ class MovesUnderLoadTest {
     long written;
     try (Hammer writer = new Hammer(one, "HINCRBY", hash, "count", "1");
         Hammer neighbour = new Hammer(one, tagOf(5) + "neighbour")) {
-      try (Load writing = new Load(writer);
-          Load beside = new Load(neighbour)) {
+      try (Repeater writing = new Repeater(writer);
+          Repeater beside = new Repeater(neighbour)) {
         Fixtures.startStalled(one, other, 5, 5);
         writing.awaitSteps(20);
         beside.awaitSteps(20);
@@ -97,7 +98,7 @@ class MovesUnderLoadTest {
         .containsExactly("" + written, null, "value1234567", null);
   }
 
-  private void thereAndBack(List<Load> loads, BiConsumer<TestServer, TestServer> move) {
+  private void thereAndBack(List<Repeater> loads, BiConsumer<TestServer, TestServer> move) {
     loads.forEach(load -> load.awaitSteps(100));
     move.accept(one, other);
     cluster.awaitAgreement();

@@ -23,13 +23,13 @@ final class Workload implements Runnable {
   private static final List<String> TAGS =
       IntStream.rangeClosed(0, LAST_SLOT).mapToObj(TestCluster::tagOf).toList();
 
-  private final ClusterClient client;
+  private final ClientLibrary client;
   private final String prefix;
   private final Random random;
   private final Map<String, Long> counters = new HashMap<>();
   private final Map<String, Long> expiryTimes = new HashMap<>();
 
-  Workload(ClusterClient client, String prefix) {
+  Workload(ClientLibrary client, String prefix) {
     this.client = client;
     this.prefix = prefix;
     random = new Random(prefix.hashCode());

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.config.ConfigException;
-import io.slotwise.fuzz.DataEngine;
 import io.slotwise.fuzz.RedisSamples;
 import io.slotwise.fuzz.Target;
+import io.slotwise.node.DataEngine;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

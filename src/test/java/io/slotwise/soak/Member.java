@@ -1,7 +1,5 @@
 package io.slotwise.soak;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import io.slotwise.testing.Programs;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
@@ -77,8 +75,7 @@ final class Member {
   }
 
   void signal(String name) {
-    assertThat(Programs.run("sh", "-c", "kill -" + name + " " + process.pid()).exitStatus())
-        .isZero();
+    Programs.signal(process, name);
   }
 
   boolean isAlive() {

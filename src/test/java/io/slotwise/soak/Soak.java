@@ -4,6 +4,8 @@ import static io.slotwise.soak.Shards.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Moves;
+import io.slotwise.testing.RecordingWriter;
+import io.slotwise.testing.Repeater;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.RoutingClient;
 import io.slotwise.testing.WriteHistory;
@@ -24,20 +26,24 @@ import java.util.stream.Stream;
 final class Soak {
   private static final int WRITERS = 6;
 
+  /** So many that a key has most likely moved before it is deleted. */
+  private static final int LIVE_KEYS = 300;
+
   /** Long enough to be moved in pieces. */
   private static final String BALLAST = "ballast ".repeat(20_000);
 
   private final Shards shards;
   private final Faults faults;
   private final WriteHistory history = new WriteHistory();
-  private final List<Writer> writers = new ArrayList<>();
+  private final List<RecordingWriter> writers = new ArrayList<>();
   private final List<Mover> movers = new ArrayList<>();
 
   private Soak(Namespaces network, Path directory, long seed) {
     shards = new Shards(network, directory);
     faults = new Faults(shards, network, seed);
     for (int n = 0; n < WRITERS; n++) {
-      writers.add(new Writer(shards.client(Duration.ofSeconds(1)), history, "w" + n, seed + n));
+      RoutingClient client = shards.client(Duration.ofSeconds(1));
+      writers.add(new RecordingWriter(client, history, "w" + n, Stripe.TAGS, LIVE_KEYS, seed + n));
     }
     for (int shard = 0; shard < Shards.COUNT; shard++) {
       movers.add(new Mover(shards, shard, seed + shard));
@@ -71,7 +77,7 @@ final class Soak {
     while (System.nanoTime() - start < length.toNanos()) {
       faults.injectNext();
     }
-    load.forEach(Repeater::stop);
+    load.forEach(Repeater::close);
     System.out.printf("seconds: %d%n", Duration.ofNanos(System.nanoTime() - start).toSeconds());
     printCounts();
     awaitConvergence();
@@ -108,7 +114,7 @@ final class Soak {
     WriteHistory.Verdict appends = history.judge(key -> (String) served(client, "GET", key));
     List<String> lost = new ArrayList<>(appends.lost());
     List<Object> anomalies = new ArrayList<>(appends.anomalies());
-    for (Writer writer : writers) {
+    for (RecordingWriter writer : writers) {
       lost.addAll(writer.lostFrom(present));
       anomalies.addAll(writer.anomaliesIn(present));
     }

@@ -9,7 +9,7 @@ record Stripe(int index) {
   static final int COUNT = 16;
 
   private static final int SLOTS = 16384 / COUNT;
-  private static final List<String> TAGS =
+  static final List<String> TAGS =
       IntStream.range(0, COUNT).mapToObj(index -> TestCluster.tagOf(index * SLOTS)).toList();
 
   int first() {

@@ -44,12 +44,7 @@ public final class ManagedCluster implements AutoCloseable {
 
   /** {@code CLUSTER AUTOPILOT STATUS}, by field. */
   public static Map<Object, Object> status(TestServer server) {
-    List<Object> reply = server.client().list("CLUSTER", "AUTOPILOT", "STATUS");
-    Map<Object, Object> fields = new HashMap<>();
-    for (int i = 0; i < reply.size(); i += 2) {
-      fields.put(reply.get(i), reply.get(i + 1));
-    }
-    return fields;
+    return new HashMap<>(RespClient.fields(server.call("CLUSTER", "AUTOPILOT", "STATUS")));
   }
 
   /** Orders a drain, and returns the reply. */

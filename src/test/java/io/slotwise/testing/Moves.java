@@ -3,7 +3,6 @@ package io.slotwise.testing;
 import static io.slotwise.testing.Conditions.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -50,19 +49,10 @@ public final class Moves {
   }
 
   public static List<Map<String, Object>> all(RespClient client) {
-    return client.list("CLUSTER", "GETSLOTMIGRATIONS").stream().map(Moves::fields).toList();
+    return client.list("CLUSTER", "GETSLOTMIGRATIONS").stream().map(RespClient::fields).toList();
   }
 
   public static boolean hasEnded(Map<String, Object> move) {
     return ENDS.contains(move.get("state"));
-  }
-
-  private static Map<String, Object> fields(Object entry) {
-    List<?> flat = (List<?>) entry;
-    Map<String, Object> fields = new LinkedHashMap<>();
-    for (int i = 0; i < flat.size(); i += 2) {
-      fields.put((String) flat.get(i), flat.get(i + 1));
-    }
-    return fields;
   }
 }

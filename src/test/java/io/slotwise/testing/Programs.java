@@ -1,6 +1,7 @@
 package io.slotwise.testing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
 import java.io.IOException;
@@ -33,6 +34,11 @@ public final class Programs {
     }
     Assumptions.assumeTrue(found.isPresent(), "skipped: " + name + " is not installed");
     return found.get().toString();
+  }
+
+  /** Sends a signal such as {@code STOP} or {@code CONT}. */
+  public static void signal(Process process, String name) {
+    assertThat(run("sh", "-c", "kill -" + name + " " + process.pid()).exitStatus()).isZero();
   }
 
   public static Result run(String name, String... args) {

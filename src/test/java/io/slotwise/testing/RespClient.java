@@ -13,7 +13,9 @@ import java.net.Socket;
 import java.net.SocketException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import javax.net.SocketFactory;
 
 /**
@@ -123,6 +125,16 @@ public final class RespClient implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** A reply of names and values, by name. */
+  public static Map<String, Object> fields(Object reply) {
+    List<?> flat = (List<?>) reply;
+    Map<String, Object> fields = new LinkedHashMap<>();
+    for (int i = 0; i < flat.size(); i += 2) {
+      fields.put((String) flat.get(i), flat.get(i + 1));
+    }
+    return fields;
   }
 
   public static String encode(Object... args) {

@@ -16,7 +16,7 @@ import java.util.function.IntFunction;
  */
 public final class RoutingClient implements AutoCloseable {
   /** The reply when the command could not be sent at all. */
-  public static final String UNREACHABLE = "-UNREACHABLE";
+  private static final String UNREACHABLE = "-UNREACHABLE";
 
   private static final int MAX_REDIRECTS = 5;
 
@@ -56,12 +56,7 @@ public final class RoutingClient implements AutoCloseable {
    * @throws UncheckedIOException if it was sent, but no reply came
    */
   public Object call(Object... args) {
-    return callFor(args[1].toString(), args);
-  }
-
-  /** As {@link #call}, with the key named apart. */
-  public Object callFor(String key, Object... args) {
-    int slot = TestCluster.slotOf(key);
+    int slot = TestCluster.slotOf(args[1].toString());
     int port = Objects.requireNonNullElseGet(portOfSlot.remove(slot), this::nextSeed);
     Object reply = callAt(port, false, args);
     for (int hops = 0; hops < MAX_REDIRECTS && is(reply, "-MOVED", "-ASK"); hops++) {

@@ -1,7 +1,6 @@
 package io.slotwise.testing;
 
 import static io.slotwise.testing.Conditions.eventually;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.cli.Main;
 import java.io.IOException;
@@ -95,10 +94,8 @@ public final class ServerProcess extends TestServer {
     process.destroyForcibly().onExit().join();
   }
 
-  /** Sends a signal such as {@code STOP} or {@code CONT}. */
   public void signal(String name) {
-    assertThat(Programs.run("sh", "-c", "kill -" + name + " " + process.pid()).exitStatus())
-        .isZero();
+    Programs.signal(process, name);
   }
 
   public Process process() {

@@ -21,7 +21,6 @@ import java.util.stream.Stream;
  */
 public final class TestCluster implements AutoCloseable {
   private final List<TestServer> servers = new ArrayList<>();
-  private int shards;
 
   /** Starts and forms a cluster of nodes in this JVM. */
   public static TestCluster started(int shards, int replicas, String... directives) {
@@ -35,10 +34,9 @@ public final class TestCluster implements AutoCloseable {
   /** The first {@code shards} servers share the slots, and the others replicate them in turn. */
   public static TestCluster formed(int shards, List<? extends TestServer> servers) {
     TestCluster cluster = new TestCluster();
-    cluster.shards = shards;
     cluster.servers.addAll(servers);
     try {
-      cluster.form();
+      cluster.form(shards);
     } catch (RuntimeException | AssertionError e) {
       cluster.close();
       throw e;
@@ -154,12 +152,16 @@ public final class TestCluster implements AutoCloseable {
     servers.forEach(TestServer::close);
   }
 
-  private void form() {
+  private void form(int shards) {
     for (int shard = 0; shard < shards; shard++) {
       server(shard).call("CLUSTER", "SET-CONFIG-EPOCH", shard + 1);
       assertThat(
               server(shard)
-                  .call("CLUSTER", "ADDSLOTSRANGE", firstSlot(shard), firstSlot(shard + 1) - 1))
+                  .call(
+                      "CLUSTER",
+                      "ADDSLOTSRANGE",
+                      firstSlot(shard, shards),
+                      firstSlot(shard + 1, shards) - 1))
           .isEqualTo("+OK");
     }
     for (int index = 0; index < servers.size(); index++) {
@@ -189,7 +191,7 @@ public final class TestCluster implements AutoCloseable {
             });
   }
 
-  private int firstSlot(int shard) {
+  private static int firstSlot(int shard, int shards) {
     return Math.round((float) shard * SlotSet.SLOT_COUNT / shards);
   }
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.slotwise.testing.WriteHistory.Outcome;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -14,7 +15,6 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 
 /** Keeps writing to a cluster from a few threads, through any failure, and notes every outcome. */
@@ -22,25 +22,25 @@ public final class WritingClient implements AutoCloseable {
   private static final int THREADS = 2;
   private static final int KEYS_PER_THREAD = 12;
   private static final Duration TIMEOUT = Duration.ofSeconds(1);
-
-  /** Leaves the servers under test some of a small machine. */
-  private static final long PACE_NANOS = 500_000;
+  private static final Duration PAUSE = Duration.ofNanos(500_000);
 
   private final TestCluster cluster;
   private final WriteHistory history = new WriteHistory();
   private final Map<String, AtomicLong> acknowledged = new ConcurrentHashMap<>();
   private final Queue<Object> unexpected = new ConcurrentLinkedQueue<>();
-  private final List<Thread> threads = new ArrayList<>();
-  private volatile boolean stopped;
+  private final List<RoutingClient> clients = new ArrayList<>();
+  private final List<Repeater> writers = new ArrayList<>();
 
   private WritingClient(TestCluster cluster, String prefix) {
     this.cluster = cluster;
-    List<Integer> seeds = RoutingClient.portsOf(cluster);
     for (int thread = 0; thread < THREADS; thread++) {
       String stem = prefix + "writer" + thread + ":";
-      List<String> keys = IntStream.range(0, KEYS_PER_THREAD).mapToObj(n -> stem + n).toList();
+      Queue<String> keys = new ArrayDeque<>();
+      IntStream.range(0, KEYS_PER_THREAD).forEach(n -> keys.add(stem + n));
       keys.forEach(key -> acknowledged.put(key, new AtomicLong()));
-      threads.add(new Thread(() -> write(keys, seeds), "writing-client"));
+      RoutingClient client = new RoutingClient(RoutingClient.portsOf(cluster), TIMEOUT);
+      clients.add(client);
+      writers.add(new Repeater(PAUSE, () -> writeNext(client, keys)));
     }
   }
 
@@ -52,7 +52,6 @@ public final class WritingClient implements AutoCloseable {
   /** Writes keys that start with the prefix, which may be a hash tag. */
   public static WritingClient started(TestCluster cluster, String prefix) {
     WritingClient client = new WritingClient(cluster, prefix);
-    client.threads.forEach(Thread::start);
     client.awaitProgress();
     return client;
   }
@@ -80,22 +79,18 @@ public final class WritingClient implements AutoCloseable {
 
   @Override
   public void close() {
-    stopped = true;
-    eventually().until(() -> threads.stream().noneMatch(Thread::isAlive));
+    writers.forEach(Repeater::close);
+    clients.forEach(RoutingClient::close);
   }
 
-  private void write(List<String> keys, List<Integer> seeds) {
-    try (RoutingClient client = new RoutingClient(seeds, TIMEOUT)) {
-      for (int turn = 0; !stopped; turn++) {
-        String key = keys.get(turn % keys.size());
-        int number = history.begin(key);
-        Outcome outcome = append(client, key, number);
-        history.end(key, number, outcome);
-        if (outcome == Outcome.ACKNOWLEDGED) {
-          acknowledged.get(key).incrementAndGet();
-        }
-        LockSupport.parkNanos(PACE_NANOS);
-      }
+  private void writeNext(RoutingClient client, Queue<String> keys) {
+    String key = keys.remove();
+    keys.add(key);
+    int number = history.begin(key);
+    Outcome outcome = append(client, key, number);
+    history.end(key, number, outcome);
+    if (outcome == Outcome.ACKNOWLEDGED) {
+      acknowledged.get(key).incrementAndGet();
     }
   }
 

@@ -1,69 +1,76 @@
-package io.slotwise.soak;
+package io.slotwise.testing;
 
-import io.slotwise.testing.RoutingClient;
-import io.slotwise.testing.WriteHistory;
 import io.slotwise.testing.WriteHistory.Outcome;
 import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /**
- * One client. It appends numbers to keys of its own, creates keys, and deletes each of those much
- * later, when it has most likely moved. It remembers what it was told about every write.
+ * One client. It appends numbers to keys of its own, creates keys, and deletes each of those later.
+ * It remembers what it was told about every write. For one thread, but any may ask for its counts.
  */
-final class Writer implements Runnable {
-  private static final int LIVE_KEYS = 300;
-
+public final class RecordingWriter implements Runnable {
   private final RoutingClient client;
   private final WriteHistory history;
   private final String name;
+  private final List<String> tags;
+  private final int liveKeys;
   private final Random random;
   private final Deque<String> live = new ArrayDeque<>();
   private final Set<String> absent = new HashSet<>();
   private final List<Object> unexpected = new ArrayList<>();
-  private final Map<Outcome, Long> outcomes = new EnumMap<>(Outcome.class);
+  private final Map<Outcome, Long> outcomes = new ConcurrentHashMap<>();
   private long created;
 
-  Writer(RoutingClient client, WriteHistory history, String name, long seed) {
+  /** Its keys have one of the hash tags, and it deletes the oldest once it has {@code liveKeys}. */
+  public RecordingWriter(
+      RoutingClient client,
+      WriteHistory history,
+      String name,
+      List<String> tags,
+      int liveKeys,
+      long seed) {
     this.client = client;
     this.history = history;
     this.name = name;
+    this.tags = tags;
+    this.liveKeys = liveKeys;
     random = new Random(seed);
   }
 
   @Override
   public void run() {
-    Stripe stripe = new Stripe(random.nextInt(Stripe.COUNT));
+    String tag = tags.get(random.nextInt(tags.size()));
     if (random.nextInt(3) > 0) {
-      String key = stripe.key("log:" + name);
+      String key = tag + "log:" + name;
       int number = history.begin(key);
       history.end(key, number, write("APPEND", key, WriteHistory.entry(number)));
-    } else if (live.size() < LIVE_KEYS) {
-      create(stripe.key("mark:" + name + ":" + created++));
+    } else if (live.size() < liveKeys) {
+      create(tag + "mark:" + name + ":" + created++);
     } else {
       delete(live.remove());
     }
   }
 
-  long count(Outcome outcome) {
+  public long count(Outcome outcome) {
     return outcomes.getOrDefault(outcome, 0L);
   }
 
   /** Keys whose creation was acknowledged, and that nobody can have deleted. */
-  List<String> lostFrom(Set<Object> present) {
+  public List<String> lostFrom(Set<Object> present) {
     return live.stream().filter(key -> !present.contains(key)).toList();
   }
 
   /** Keys that were deleted or refused and yet are there, and replies that no fault explains. */
-  List<Object> anomaliesIn(Set<Object> present) {
+  public List<Object> anomaliesIn(Set<Object> present) {
     return Stream.concat(
             unexpected.stream(), absent.stream().filter(present::contains).map("back: "::concat))
         .toList();

@@ -28,7 +28,7 @@ import redis.clients.jedis.exceptions.JedisDataException;
 import redis.clients.jedis.params.SetParams;
 
 /** What a {@link Workload} needs from a client library in cluster mode. */
-interface ClusterClient extends AutoCloseable {
+interface ClientLibrary extends AutoCloseable {
   long increment(String key);
 
   long delete(String key);
@@ -42,7 +42,7 @@ interface ClusterClient extends AutoCloseable {
   void close();
 
   @SuppressWarnings("deprecation") // JedisCluster is what applications have.
-  final class OfJedis implements ClusterClient {
+  final class OfJedis implements ClientLibrary {
     private final JedisCluster jedis;
 
     OfJedis(int port) {
@@ -84,7 +84,7 @@ interface ClusterClient extends AutoCloseable {
     }
   }
 
-  final class OfLettuce implements ClusterClient {
+  final class OfLettuce implements ClientLibrary {
     private final RedisClusterClient client;
     private final StatefulRedisClusterConnection<String, String> connection;
     private final RedisClient plain;
@@ -141,7 +141,7 @@ interface ClusterClient extends AutoCloseable {
     }
   }
 
-  final class OfVertx implements ClusterClient {
+  final class OfVertx implements ClientLibrary {
     private final Vertx vertx = Vertx.vertx();
     private final Redis redis;
 
@@ -178,7 +178,7 @@ interface ClusterClient extends AutoCloseable {
               Request.cmd(Command.INCR, key),
               Request.cmd(Command.INCR, other),
               Request.cmd(Command.EXEC));
-      return redis.batch(transaction).map(true).otherwise(ClusterClient::redirected).await();
+      return redis.batch(transaction).map(true).otherwise(ClientLibrary::redirected).await();
     }
 
     @Override

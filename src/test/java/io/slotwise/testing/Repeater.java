@@ -1,35 +1,39 @@
-package io.slotwise.migration;
+package io.slotwise.testing;
 
 import static io.slotwise.testing.Conditions.eventually;
 
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 
 /** Repeats a step on a thread of its own until it is closed, which reports the step's failure. */
-final class Load implements AutoCloseable {
+public final class Repeater implements AutoCloseable {
   private final AtomicLong steps = new AtomicLong();
   private final CompletableFuture<Void> running;
   private volatile boolean stopped;
 
-  Load(Runnable step) {
+  public Repeater(Runnable step) {
+    this(Duration.ZERO, step);
+  }
+
+  /** A pause between steps leaves the servers under test some of a small machine. */
+  public Repeater(Duration pause, Runnable step) {
     running =
         CompletableFuture.runAsync(
             () -> {
               while (!stopped) {
                 step.run();
                 steps.incrementAndGet();
+                LockSupport.parkNanos(pause.toNanos());
               }
             },
-            task -> new Thread(task, "load").start());
+            task -> new Thread(task, "repeater").start());
   }
 
-  long steps() {
-    return steps.get();
-  }
-
-  void awaitSteps(int count) {
-    long wanted = steps() + count;
-    eventually().until(() -> steps() >= wanted || running.isDone());
+  public void awaitSteps(int count) {
+    long wanted = steps.get() + count;
+    eventually().until(() -> steps.get() >= wanted || running.isDone());
     running.getNow(null);
   }
 

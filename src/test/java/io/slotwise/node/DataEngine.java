@@ -1,4 +1,4 @@
-package io.slotwise.fuzz;
+package io.slotwise.node;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,23 +8,7 @@ import io.slotwise.command.Client;
 import io.slotwise.command.Dispatcher;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Loops;
-import io.slotwise.command.SessionCommands;
 import io.slotwise.command.Step;
-import io.slotwise.command.bits.BitmapCommands;
-import io.slotwise.command.bits.HyperLogLogCommands;
-import io.slotwise.command.blocking.Blocking;
-import io.slotwise.command.data.DatabaseCommands;
-import io.slotwise.command.data.DumpCommands;
-import io.slotwise.command.data.ExpiryCommands;
-import io.slotwise.command.data.GeoCommands;
-import io.slotwise.command.data.HashCommands;
-import io.slotwise.command.data.KeyCommands;
-import io.slotwise.command.data.ListCommands;
-import io.slotwise.command.data.SetCommands;
-import io.slotwise.command.data.SortCommand;
-import io.slotwise.command.data.SortedSetCommands;
-import io.slotwise.command.data.StringCommands;
-import io.slotwise.command.stream.StreamCommands;
 import io.slotwise.config.Config;
 import io.slotwise.resp.Reply;
 import io.slotwise.resp.Request;
@@ -42,22 +26,7 @@ public final class DataEngine implements AutoCloseable {
   private final Client client = engine.clients().internal(Client.Origin.USER);
 
   public DataEngine() {
-    Blocking blocking = new Blocking(engine);
-    StringCommands.register(engine);
-    HashCommands.register(engine);
-    ListCommands.register(engine, blocking);
-    SetCommands.register(engine);
-    SortedSetCommands.register(engine, blocking);
-    GeoCommands.register(engine);
-    SortCommand.register(engine);
-    StreamCommands.register(engine, blocking);
-    BitmapCommands.register(engine);
-    HyperLogLogCommands.register(engine);
-    KeyCommands.register(engine);
-    ExpiryCommands.register(engine);
-    DumpCommands.register(engine);
-    DatabaseCommands.register(engine);
-    SessionCommands.register(engine);
+    Wiring.registerDataCommands(engine);
     // The real one comes with commands that need users and connections.
     engine
         .commands()
