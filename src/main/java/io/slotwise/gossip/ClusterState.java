@@ -43,6 +43,9 @@ final class ClusterState {
   /** This replica has asked for votes that may still arrive. */
   boolean standing;
 
+  /** When this replica's primary last said that it knows of it; zero for never. */
+  long acknowledgedMs;
+
   /** The replica that is being told that writes are paused for it. */
   @Nullable Peer pausedFor;
 
@@ -71,6 +74,16 @@ final class ClusterState {
 
   long since(long timeMs) {
     return nowMs - timeMs;
+  }
+
+  /**
+   * Whether this replica has kept in touch well enough to be elected. Having the data is not
+   * enough: a primary that does not hear of it on the bus moves slots without waiting for it.
+   */
+  boolean isUpToDate() {
+    long maxAgeMs = settings.maxDataAgeMs();
+    boolean acknowledged = acknowledgedMs != 0 && since(acknowledgedMs) <= maxAgeMs;
+    return data.dataAgeMs() <= maxAgeMs && (acknowledged || myself.shardPrimary().isKnownAsRedis());
   }
 
   /** Every node but this one. */

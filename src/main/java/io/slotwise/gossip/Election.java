@@ -77,7 +77,7 @@ final class Election {
     if (!primary.hasFailed() || state.myself.noFailover) {
       return false;
     }
-    boolean recent = state.data.dataAgeMs() <= state.settings.maxDataAgeMs();
+    boolean recent = state.isUpToDate();
     if (!primary.has(Trait.YIELDING)) {
       return recent;
     }

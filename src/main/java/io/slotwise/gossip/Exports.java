@@ -116,10 +116,22 @@ public final class Exports {
   }
 
   private boolean isRefused(SlotMove move) {
-    return state.peers().stream()
-        .map(peer -> peer.ledger)
-        .anyMatch(
-            theirs -> theirs != null && theirs.firm() && theirs.has(move.name(), Phase.REFUSED));
+    return state.peers().stream().anyMatch(peer -> hasRefused(peer, move));
+  }
+
+  private boolean hasRefused(Peer peer, SlotMove move) {
+    MoveLedger theirs = peer.ledger;
+    SlotMove answer = theirs != null && theirs.firm() ? theirs.find(move.name()) : null;
+    return answer != null
+        && answer.phase() == Phase.REFUSED
+        && (answer.targetId().equals(move.targetId()) || hasReplaced(peer, move.targetId()));
+  }
+
+  private boolean hasReplaced(Peer successor, String targetId) {
+    Peer target = state.find(targetId);
+    return target != null
+        && (target.primary == successor
+            || (successor.formerPrimary == target && successor.configEpoch > target.configEpoch));
   }
 
   /**

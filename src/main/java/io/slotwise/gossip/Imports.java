@@ -82,7 +82,10 @@ public final class Imports {
     attempts.clear();
   }
 
-  /** Refuses an offer to this shard of which it knows nothing, and which it has not taken. */
+  /**
+   * Refuses an offer to this shard of which it knows nothing, and which it has not taken. It does
+   * so in its own name, since it may be wrong about the target's belonging to it.
+   */
   void onOffer(Peer source, SlotMove offer) {
     Peer target = state.find(offer.targetId());
     if (target != null
@@ -91,7 +94,9 @@ public final class Imports {
         && state.ledger.find(offer.name()) == null
         && !state.ledger.slots().intersects(offer.slots())
         && state.ledger.moves().size() < MoveLedger.MAX_MOVES) {
-      keeper.put(offer.in(Phase.REFUSED));
+      keeper.put(
+          new SlotMove(
+              offer.name(), Phase.REFUSED, offer.sourceId(), state.myself.id, 0, offer.slots()));
     }
   }
 

@@ -70,7 +70,13 @@ record Inbox(
     sender.noFailover = header.noFailover();
     sender.replicationOffset = header.replicationOffset();
     state.raiseCurrentEpoch(header.currentEpoch());
+    boolean wasMyReplica = sender.primary == state.myself;
     claims.onHeader(sender, header);
+    if (sender == state.myself.primary && sender.has(Trait.ACKNOWLEDGES_REPLICA)) {
+      state.acknowledgedMs = state.nowMs;
+    } else if (sender.primary == state.myself && !wasMyReplica) {
+      messenger.ping(sender);
+    }
     manualFailover.onHeader(sender, header);
   }
 

@@ -46,6 +46,11 @@ final class LedgerKeeper {
     sender.ledger = header.primaryId() == null ? report.ledger() : null;
     sender.echoedRevision = report.echoedRevision();
     followPrimary();
+    if (sender == state.myself.primary && sender.ledger != null) {
+      // What it neither claims nor offers has left, though the new owner is not known here yet.
+      transfer.resume(header.slots());
+      transfer.withhold(sender.slots.minus(header.slots()));
+    }
   }
 
   /** Brings a replica's ledger, and any node's withheld slots and firmness, up to date. */
@@ -136,10 +141,9 @@ final class LedgerKeeper {
   }
 
   private boolean couldBeElected(Peer replica) {
-    boolean neverSynced = replica.heardMs != 0 && !replica.has(Trait.SYNCED);
     long silenceMs = state.since(Math.max(replica.heardMs, replica.createdMs));
     boolean tooStale = silenceMs - state.nodeTimeoutMs() > state.settings.maxDataAgeMs();
-    return !replica.hasFailed() || !(replica.noFailover || neverSynced || tooStale);
+    return !replica.hasFailed() || !(replica.noFailover || tooStale);
   }
 
   private boolean isConcerned(Peer peer) {

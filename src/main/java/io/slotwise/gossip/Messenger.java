@@ -96,7 +96,8 @@ final class Messenger {
             | Trait.HOLDS_KEYS.bitIf(state.data.holdsKeys())
             | Trait.SYNCED.bitIf(myself.replica && state.data.dataAgeMs() != LocalData.NEVER_SYNCED)
             | Trait.YIELDING.bitIf(state.yielding)
-            | Trait.ENDORSES_RECEIVER.bitIf(receiver != null && endorses(receiver));
+            | Trait.ENDORSES_RECEIVER.bitIf(receiver != null && endorses(receiver))
+            | Trait.ACKNOWLEDGES_REPLICA.bitIf(receiver != null && isLiveReplica(receiver));
     return new Header(
         myself.id,
         state.settings.announced(),
@@ -119,6 +120,10 @@ final class Messenger {
         && !(state.standing && state.myself.primary == peer)
         && !Voting.hasLiveVote(state, peer)
         && (peer.slots.equals(peer.lastClaim) || peer.slots.containsAll(peer.lastClaim));
+  }
+
+  private boolean isLiveReplica(Peer peer) {
+    return peer.primary == state.myself && state.since(peer.heardMs) <= state.nodeTimeoutMs();
   }
 
   /** A tenth of the nodes at random, with every suspect, so that reports gather in time. */

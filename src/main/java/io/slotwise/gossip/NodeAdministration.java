@@ -1,6 +1,7 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
+import java.util.List;
 
 /** An operator's changes to nodes. Each is made whole, or refused with {@link RefusedException}. */
 public final class NodeAdministration {
@@ -73,8 +74,9 @@ public final class NodeAdministration {
     if (myself.replica) {
       election.abandon();
       state.note("No longer a replica");
-      ownership.makePrimary(myself);
-      myself.formerPrimary = null;
+      leaveShard();
+      // Others may remember a higher epoch of this node than it has kept as a replica.
+      state.raiseConfigEpoch(myself, state.nextEpoch());
       state.emit(new Effect.DropKeys(SlotSet.range(0, SlotSet.SLOT_COUNT - 1)));
     }
   }
@@ -123,7 +125,7 @@ public final class NodeAdministration {
     } else if (state.data.holdsKeys()) {
       throw new RefusedException("CLUSTER RESET can't be called with master nodes containing keys");
     }
-    ownership.makePrimary(myself);
+    leaveShard();
     ownership.unassign(myself.slots);
     membership.forgetEveryone();
     state.migrating.clear();
@@ -142,5 +144,15 @@ public final class NodeAdministration {
   /** Has the next output saved, whether or not anything has changed. */
   public void save() {
     state.changedDurably();
+  }
+
+  /** The shard's moves stay with it, or this node would finish them as if it had been elected. */
+  private void leaveShard() {
+    ownership.makePrimary(state.myself);
+    state.myself.formerPrimary = null;
+    state.withheld = SlotSet.EMPTY;
+    if (!state.ledger.moves().isEmpty()) {
+      state.ledger = new MoveLedger(state.ledger.revision() + 1, false, List.of());
+    }
   }
 }

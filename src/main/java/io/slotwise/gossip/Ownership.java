@@ -41,6 +41,10 @@ final class Ownership {
 
   void makePrimary(Peer node) {
     if (node.replica) {
+      // Whoever replaced it in an earlier term says nothing about this one.
+      state.nodes().stream()
+          .filter(other -> other.formerPrimary == node)
+          .forEach(other -> other.formerPrimary = null);
       node.formerPrimary = node.primary;
       node.wantsReplicas = true;
       setRole(node, false, null);
@@ -68,9 +72,10 @@ final class Ownership {
     }
   }
 
-  /** Makes this replica the primary of its shard. */
+  /** Makes this replica the primary of its shard, without the slots that have left it. */
   void replacePrimary(long epoch) {
     Peer myself = state.myself;
+    unassign(state.withheld.minus(state.ledger.slots(SlotMove::isExport)));
     SlotSet slots = myself.shardPrimary().slots;
     makePrimary(myself);
     // The shard has one vote an epoch, and the old primary may have cast it.
@@ -99,6 +104,7 @@ final class Ownership {
     node.votedFor = null;
     if (node == state.myself) {
       state.roleChanges++;
+      state.acknowledgedMs = 0;
       state.migrating.clear();
       state.importing.clear();
       state.yielding = false;

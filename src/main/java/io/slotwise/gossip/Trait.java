@@ -10,7 +10,9 @@ enum Trait {
   /** A primary that came back without all of its data, and waits for a replica to take over. */
   YIELDING(8),
   /** The sender knows no reason why the receiver should not go on as a primary. */
-  ENDORSES_RECEIVER(16);
+  ENDORSES_RECEIVER(16),
+  /** The sender knows the receiver as its replica, so its moves will wait for that one. */
+  ACKNOWLEDGES_REPLICA(32);
 
   private final int bit;
 

@@ -221,6 +221,80 @@ class HandOverScenarioTest {
     assertThat(source.view.currentEpoch()).isLessThan(epoch + 10);
   }
 
+  @Test
+  void aFormerPrimaryThatHasBecomeAShardOfItsOwnIsNotSpokenForByItsSuccessor() {
+    SimNode successor = simulation.node("b1");
+    successor.run(protocol -> protocol.nodes().failover(FailoverMode.PLANNED));
+    runUntil(() -> target.view.myself().replica());
+    simulation.awaitConvergence(LIMIT_MS);
+    simulation.network.cut(target, successor);
+    simulation.runFor(60_000);
+    rules.standAlone(target);
+    simulation.runFor(100);
+
+    SimMove move = runUpTo(Step.OFFER);
+    simulation.network.cut(target, source);
+    simulation.network.cut(source, target);
+    move.stopBefore = Step.DONE;
+    simulation.runFor(500);
+
+    assertThat(successor.view.ledger().has(move.name, Phase.REFUSED)).isTrue();
+    assertThat(source.view.ledger().has(move.name, Phase.OFFERED)).isTrue();
+    assertEndsServedBy("b");
+  }
+
+  @Test
+  void aReplicaThatHasSyncedUnknownToTheBusIsNotElected() {
+    SimNode replica = simulation.node("b1");
+    replica.crash();
+    simulation.runFor(60_000);
+    simulation.network.isolate(List.of(replica));
+    replica.start();
+    replica.data.copyFrom(target);
+    rules.start(source, target, MOVING);
+    runUntil(() -> rules.handOvers == 1);
+
+    target.crash();
+    simulation.network.heal();
+    simulation.runFor(5 * Simulation.NODE_TIMEOUT_MS);
+
+    assertThat(replica.view.myself().replica()).isTrue();
+    target.start();
+    assertEndsServedBy("b");
+  }
+
+  @Test
+  void aReplicaThatMissedAMoveDoesNotClaimItsSlotsWhenElected() {
+    SimNode replica = simulation.node("a1");
+    replica.crash();
+    simulation.runFor(60_000);
+    rules.start(source, target, MOVING);
+    runUntil(() -> rules.handOvers == 1 && source.view.ledger().moves().isEmpty());
+    source.run(protocol -> protocol.transfer().take(SlotSet.EMPTY, protocol.state.nextEpoch()));
+    simulation.network.cut(target, replica);
+    replica.start();
+    simulation.runFor(1000);
+
+    source.crash();
+    runUntil(() -> replica.view.myself().isPrimary());
+
+    assertThat(replica.view.myself().slots().contains(0)).isFalse();
+    source.start();
+    assertEndsServedBy("b");
+  }
+
+  @Test
+  void aReplicaThatLeavesItsShardLeavesItsMovesBehind() {
+    SimNode replica = simulation.node("b1");
+    rules.start(source, target, MOVING);
+    runUntil(() -> !replica.protocol.state.ledger.slots(this::isTaken).isEmpty());
+
+    rules.standAlone(replica);
+
+    assertThat(replica.protocol.view().myself().isVoter()).isFalse();
+    assertEndsServedBy("b");
+  }
+
   private void receiveFromRedis(SimNode receiver, Body.Update update) {
     SimNode sender = simulation.node("c");
     ClusterState state = sender.protocol.state;

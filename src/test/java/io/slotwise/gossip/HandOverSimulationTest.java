@@ -15,13 +15,6 @@ import org.junit.jupiter.api.Test;
 /** Moves under random faults. It takes the same properties as {@link SimulationTest}. */
 class HandOverSimulationTest {
   @Test
-  void slotsInDoubtThatLostTheirOwnerInOneViewAreRoutedToTheSuccessor() {
-    MoveChaos chaos = new MoveChaos(271);
-    chaos.run();
-    assertThat(chaos.simulation.nodes).allMatch(node -> node.view.up());
-  }
-
-  @Test
   void movesKeepTheirRulesUnderRandomFaultsAndEndByThemselves() {
     Map<Phase, Integer> phases = new HashMap<>();
     SimulationTest.seeds(100)

@@ -29,6 +29,7 @@ final class MoveChaos {
   void run() {
     Chaos chaos = new Chaos(simulation);
     chaos.faults.addAll(Collections.nCopies(chaos.faults.size(), this::startMove));
+    chaos.faults.add(this::makeSpareAShard);
     chaos.strike(FAULTS);
     ambushesLeft = 0;
     rules.awaitRest();
@@ -59,6 +60,19 @@ final class MoveChaos {
         && rules.moves.stream()
             .noneMatch(move -> move.isRunning() && move.slots.intersects(wanted))) {
       rules.start(source, target, slots);
+    }
+  }
+
+  /** As the autopilot does when it grows a cluster. */
+  private void makeSpareAShard() {
+    SimNode spare = simulation.anyNode();
+    NodeInfo primary = spare.view.primaryOf(spare.view.myself()).orElse(null);
+    if (spare.isResponsive()
+        && spare.protocol.state.myself.replica
+        && primary != null
+        && spare.view.replicasOf(primary).size() > 1) {
+      simulation.note(spare.name, "stands alone");
+      rules.standAlone(spare);
     }
   }
 

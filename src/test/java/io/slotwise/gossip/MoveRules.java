@@ -52,10 +52,14 @@ final class MoveRules implements Invariant {
   BiConsumer<SimNode, SlotMove> onPhase = (node, move) -> {};
 
   private final Simulation simulation;
+  private final Set<SimNode> leaving = new HashSet<>();
   private final Map<Integer, Copy> latest = new HashMap<>();
   private final Map<SimNode, Long> electedIn = new HashMap<>();
   private final Map<String, Long> lastElection = new HashMap<>();
   private final Map<SimNode, Set<String>> drops = new HashMap<>();
+
+  /** The replicas that could be elected. Any other is promoted only on an operator's word. */
+  private final Set<SimNode> wasUpToDate = new HashSet<>();
 
   /** Data was lost in a way that needs no move, so there is nothing left to protect. */
   private boolean excused;
@@ -80,6 +84,11 @@ final class MoveRules implements Invariant {
     SimMove move = new SimMove(simulation, this, source, target, slots);
     moves.add(move);
     return move;
+  }
+
+  void standAlone(SimNode replica) {
+    leaving.add(replica);
+    replica.run(protocol -> protocol.nodes().standAlone());
   }
 
   void beginCopy(SimNode target, SlotSet slots) {
@@ -135,13 +144,18 @@ final class MoveRules implements Invariant {
   public void onStart(SimNode node) {
     excused |= node.data.offset == 0 && !node.data.copies.isEmpty();
     drops.put(node, new HashSet<>());
+    if (leaving.remove(node) && node.view.myself().isPrimary()) {
+      foundShard(node);
+    }
   }
 
   @Override
   public void onView(SimNode node, ClusterView previous) {
     NodeInfo myself = node.view.myself();
-    if (previous.myself().replica() && myself.isPrimary()) {
-      excused |= node.data.dataAgeMs() > node.settings().maxDataAgeMs();
+    if (previous.myself().replica() && myself.isPrimary() && leaving.remove(node)) {
+      foundShard(node);
+    } else if (previous.myself().replica() && myself.isPrimary()) {
+      excused |= !wasUpToDate.contains(node);
       electedIn.put(node, myself.configEpoch());
       lastElection.merge(node.data.shard, myself.configEpoch(), Math::max);
     }
@@ -165,11 +179,22 @@ final class MoveRules implements Invariant {
 
   @Override
   public void afterEvent(SimNode node) {
+    ClusterState state = node.protocol.state;
+    if (state.myself.replica && state.isUpToDate()) {
+      wasUpToDate.add(node);
+    } else if (state.myself.replica) {
+      wasUpToDate.remove(node);
+    }
     for (int slot : WATCHED) {
       if (!excused && serves(node, slot)) {
         write(node, slot);
       }
     }
+  }
+
+  private void foundShard(SimNode node) {
+    node.data.shard = node.id() + " from " + simulation.nowMs;
+    node.data.copies.clear();
   }
 
   private void write(SimNode node, int slot) {
