@@ -40,6 +40,9 @@ final class ClusterState {
   /** This primary was out of touch, and may have been replaced without knowing. */
   boolean rejoining;
 
+  /** A replica of this primary that has taken its place, though not yet all of its slots. */
+  @Nullable Peer successor;
+
   /** This replica has asked for votes that may still arrive. */
   boolean standing;
 
@@ -84,6 +87,11 @@ final class ClusterState {
     long maxAgeMs = settings.maxDataAgeMs();
     boolean acknowledged = acknowledgedMs != 0 && since(acknowledgedMs) <= maxAgeMs;
     return data.dataAgeMs() <= maxAgeMs && (acknowledged || myself.shardPrimary().isKnownAsRedis());
+  }
+
+  /** Whether this node is a primary that knows of no reason to give way to a replica. */
+  boolean leadsShard() {
+    return myself.isPrimary() && !yielding && successor == null;
   }
 
   /** Every node but this one. */

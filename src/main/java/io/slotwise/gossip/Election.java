@@ -103,6 +103,7 @@ final class Election {
   private boolean isMyTurn(Peer primary, Round current) {
     List<Peer> rivals = rivals(primary);
     long rank = rivals.stream().filter(this::isAhead).count();
+    current.rank = rank;
     boolean offsetsAreFresh = rivals.stream().allMatch(rival -> rival.heardMs >= current.begunMs);
     long waitMs = rank == 0 && offsetsAreFresh ? 0 : SIBLING_WAIT_MS + rank * RANK_DELAY_MS;
     // Shards that fail together would otherwise all stand in one epoch.
@@ -157,6 +158,7 @@ final class Election {
     /** The voters of each attempt, by its epoch. */
     final Map<Long, Set<Peer>> votes = new TreeMap<>();
 
+    long rank;
     long stoodMs;
     long retryMs;
 
@@ -165,7 +167,9 @@ final class Election {
     }
 
     boolean isCurrent(boolean manualNow) {
-      boolean rested = !votes.isEmpty() && state.since(stoodMs) > voteLifeMs() + RANK_DELAY_MS;
+      // Rivals that all came back at one pace could split the voters between them for good.
+      long restMs = (voteLifeMs() + RANK_DELAY_MS) * (1 + 2 * rank);
+      boolean rested = !votes.isEmpty() && state.since(stoodMs) > restMs;
       return manual == manualNow && roleChanges == state.roleChanges && !rested;
     }
 

@@ -40,6 +40,9 @@ public final class Exports {
   /** Why {@link #offer} would refuse, if it would. */
   public Optional<String> obstacleToOffer(String name, String targetId, SlotSet slots) {
     Peer target = state.find(targetId);
+    if (state.peers().stream().anyMatch(peer -> hasReplaced(peer, targetId))) {
+      return Optional.of("the target has been replaced by a replica");
+    }
     MoveLedger theirs = target == null ? null : target.ledger;
     return theirs == null || !theirs.has(name, Phase.IMPORTING)
         ? obstacle(slots).or(() -> Optional.of("the target does not report the import on the bus"))

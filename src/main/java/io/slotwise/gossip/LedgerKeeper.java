@@ -83,7 +83,7 @@ final class LedgerKeeper {
 
   /** Why this shard should take part in no move now, if there is a reason. */
   Optional<String> obstacle() {
-    if (!state.myself.isPrimary() || state.yielding || state.rejoining) {
+    if (!state.leadsShard() || state.rejoining) {
       return Optional.of("node " + state.myself + " is not a primary in good standing");
     }
     if (state.ledger.moves().size() >= MoveLedger.MAX_MOVES) {
@@ -118,7 +118,7 @@ final class LedgerKeeper {
   private boolean isOnEveryReplica() {
     return state.ledger.revision() > 0
         && !state.rejoining
-        && !state.yielding
+        && state.leadsShard()
         && keepers().allMatch(this::hasLedger);
   }
 

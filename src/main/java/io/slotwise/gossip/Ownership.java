@@ -41,13 +41,19 @@ final class Ownership {
 
   void makePrimary(Peer node) {
     if (node.replica) {
-      // Whoever replaced it in an earlier term says nothing about this one.
-      state.nodes().stream()
-          .filter(other -> other.formerPrimary == node)
-          .forEach(other -> other.formerPrimary = null);
+      forgetSuccessorsOf(node);
       node.formerPrimary = node.primary;
       node.wantsReplicas = true;
       setRole(node, false, null);
+    }
+  }
+
+  /** A node starts afresh as a primary, so whoever once replaced it no longer speaks for it. */
+  void forgetSuccessorsOf(Peer node) {
+    for (Peer other : state.nodes()) {
+      if (other.formerPrimary == node) {
+        other.formerPrimary = null;
+      }
     }
   }
 
@@ -105,6 +111,7 @@ final class Ownership {
     if (node == state.myself) {
       state.roleChanges++;
       state.acknowledgedMs = 0;
+      state.successor = null;
       state.migrating.clear();
       state.importing.clear();
       state.yielding = false;

@@ -15,9 +15,6 @@ final class SlotClaims {
   private final Ownership ownership;
   private final Messenger messenger;
 
-  /** A replica of this node that has turned up as a primary with slots. */
-  private @Nullable Peer successor;
-
   SlotClaims(ClusterState state, Ownership ownership, Messenger messenger) {
     this.state = state;
     this.ownership = ownership;
@@ -32,7 +29,7 @@ final class SlotClaims {
     if (primaryId == null) {
       sender.lastClaim = header.slots();
       applyClaim(sender, header.configEpoch(), header.slots());
-      resolveCollision(sender, header.configEpoch());
+      resolveCollision(sender, header);
     } else {
       Peer primary = state.find(primaryId);
       applyReplicaRole(sender, primary == sender ? null : primary, header);
@@ -84,6 +81,9 @@ final class SlotClaims {
       // It has left its shard, not taken it over, so slots that it gets later are no failover.
       claimant.formerPrimary = null;
     }
+    if (claim.isEmpty() && claimant.slots.isEmpty()) {
+      ownership.forgetSuccessorsOf(claimant);
+    }
     if (claim.equals(claimant.slots)) {
       claimant.unclaimed = SlotSet.EMPTY;
       return;
@@ -130,26 +130,25 @@ final class SlotClaims {
   }
 
   private void noteSuccessor(Peer claimant, long epoch, SlotSet claim) {
-    if (claimant.primary == state.myself && epoch > state.myself.configEpoch && !claim.isEmpty()) {
-      successor = claimant;
+    if (claimant.primary == state.myself
+        && epoch > state.myself.configEpoch
+        && claim.intersects(state.myself.slots)) {
+      state.successor = claimant;
     }
   }
 
   /** The successor may have passed slots on, so it need not be the one that takes the last. */
   private void followSuccessor() {
-    if (successor == null) {
-      return;
-    }
-    if (state.myself.replica || successor.formerPrimary != state.myself) {
-      successor = null;
-    } else if (state.myself.slots.isEmpty() && awaitsNoSlots()) {
+    Peer successor = state.successor;
+    if (successor != null && successor.formerPrimary != state.myself) {
+      state.successor = null;
+    } else if (successor != null && state.myself.slots.isEmpty()) {
       ownership.follow(successor, "it has replaced this node");
-      successor = null;
     }
   }
 
   private boolean mayDissolve() {
-    return state.settings.allowReplicaMigration() && successor == null && awaitsNoSlots();
+    return state.settings.allowReplicaMigration() && state.successor == null && awaitsNoSlots();
   }
 
   /** A shard that is about to receive slots has not run out of them. */
@@ -214,12 +213,16 @@ final class SlotClaims {
             .intersection(node.slots);
   }
 
-  /** Of two primaries with one epoch the smaller id moves on, unless it may have been replaced. */
-  private void resolveCollision(Peer sender, long epoch) {
+  /**
+   * Of two primaries with one epoch the smaller id moves on, unless it may have been replaced. If
+   * they claim the same slots, that doubt would last, so the one that is up moves on instead.
+   */
+  private void resolveCollision(Peer sender, Header header) {
     Peer myself = state.myself;
     if (myself.isPrimary()
-        && epoch == myself.configEpoch
-        && myself.id.compareTo(sender.id) < 0
+        && header.configEpoch() == myself.configEpoch
+        && (myself.id.compareTo(sender.id) < 0
+            || (state.up && !header.clusterUp() && header.slots().intersects(myself.slots)))
         && !state.rejoining
         && !state.yielding) {
       // Left to the pings: when a new cluster sorts out its epochs, broadcasts would be a storm.

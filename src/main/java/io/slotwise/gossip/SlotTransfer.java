@@ -55,7 +55,7 @@ final class SlotTransfer {
    * however much later it is used.
    */
   void confirmPrimacy(Consumer<OptionalLong> outcome) {
-    if (!mayBeConfirmed()) {
+    if (!state.leadsShard()) {
       // Callers ask again at once, and the epochs that this used up would starve every election.
       outcome.accept(OptionalLong.empty());
       return;
@@ -133,7 +133,7 @@ final class SlotTransfer {
   }
 
   private void advance(Confirmation confirmation) {
-    if (!mayBeConfirmed()
+    if (!state.leadsShard()
         || confirmation.roleChanges != state.roleChanges
         || state.since(confirmation.begunMs) > state.nodeTimeoutMs()) {
       conclude(confirmation, OptionalLong.empty());
@@ -148,10 +148,6 @@ final class SlotTransfer {
           .filter(peer -> !confirmation.isEndorsedBy(peer))
           .forEach(messenger::ping);
     }
-  }
-
-  private boolean mayBeConfirmed() {
-    return state.myself.isPrimary() && !state.yielding;
   }
 
   private void conclude(Confirmation confirmation, OptionalLong epoch) {
