@@ -8,7 +8,8 @@ RUN mvn --batch-mode --quiet -Dquick -Dmaven.test.skip package \
 
 FROM eclipse-temurin:17-jre
 COPY --from=build /opt/slotwise /opt/slotwise
-RUN install -d -o 10001 -g 10001 /data
+# The first run leaves an archive of classes beside the jar, for quicker starts.
+RUN /opt/slotwise/slotwise --version && install -d -o 10001 -g 10001 /data
 ENV PATH=/opt/slotwise:$PATH
 # The launcher sizes the heap from the container's memory limit.
 ENV SLOTWISE_JAVA_OPTS=-XX:+ExitOnOutOfMemoryError

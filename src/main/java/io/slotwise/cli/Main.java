@@ -23,6 +23,7 @@ import picocli.CommandLine.ScopeType;
       UpCommand.class,
       ServerCommand.class,
       ClusterCommand.class,
+      TrainCommand.class,
     })
 public final class Main {
   private Main() {}

@@ -39,6 +39,30 @@ class LauncherTest {
   }
 
   @Test
+  void classesAreArchivedOnceForEachJar() throws IOException {
+    Path jar = Files.createFile(Files.createDirectory(home.resolve("lib")).resolve("slotwise.jar"));
+    tool(
+        "java",
+        """
+        for word; do case $word in -XX:ArchiveClassesAtExit=*) echo x >"${word#*=}"; esac; done
+        printf '[%s]' "$@"\
+        """);
+
+    assertThat(launch().output()).contains("preparing", "[-XX:SharedArchiveFile=" + home);
+    assertThat(launch().output()).doesNotContain("preparing").contains("SharedArchiveFile");
+    Files.setLastModifiedTime(jar, FileTime.from(Instant.now().plusSeconds(60)));
+    assertThat(launch().output()).contains("preparing", "SharedArchiveFile");
+  }
+
+  @Test
+  void aJavaThatArchivesNothingIsAskedOnlyOnce() throws IOException {
+    Files.createFile(Files.createDirectory(home.resolve("lib")).resolve("slotwise.jar"));
+
+    assertThat(launch().output()).contains("preparing").doesNotContain("SharedArchiveFile");
+    assertThat(launch().output()).doesNotContain("preparing", "SharedArchive").contains("[server]");
+  }
+
+  @Test
   void aCheckoutIsBuiltOnlyWhenItsJarIsMissingOrStale() throws IOException {
     checkOut();
     assertThat(launch().output()).contains("building", "[server]");
