@@ -64,6 +64,20 @@ public final class ByteBuilder {
     return this;
   }
 
+  /** Appends the lowest bytes of a little-endian number. */
+  public ByteBuilder appendWord(long word, int count) {
+    if (array.length - length >= Long.BYTES) {
+      LittleEndian.putLong(array, length, word);
+      length += count;
+    } else {
+      ensureRoom(count);
+      for (int i = 0; i < count; i++) {
+        array[length++] = (byte) (word >>> (Byte.SIZE * i));
+      }
+    }
+    return this;
+  }
+
   /** Appends one byte per character. */
   public ByteBuilder appendLatin1(String text) {
     int at = extend(text.length());

@@ -1,5 +1,6 @@
 package io.slotwise.bytes;
 
+import static io.slotwise.bytes.LittleEndian.getLong;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -14,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Slice implements Comparable<Slice> {
   private static final byte[] NO_BYTES = {};
+  private static final long ONES = 0x0101010101010101L;
 
   private byte[] array = NO_BYTES;
   private int offset;
@@ -83,6 +85,34 @@ public final class Slice implements Comparable<Slice> {
     return array[offset + index];
   }
 
+  /** The first eight bytes as a little-endian number, with zeros for those that are missing. */
+  public long head() {
+    if (offset + Long.BYTES > array.length) {
+      return getLong(Arrays.copyOf(toArray(), Long.BYTES), 0);
+    }
+    long word = getLong(array, offset);
+    return length >= Long.BYTES ? word : word & ~(-1L << (Byte.SIZE * length));
+  }
+
+  /** The index of the first such byte from an index on, or -1. */
+  public int indexOf(char wanted, int from) {
+    int at = from;
+    for (; at + Long.BYTES <= length; at += Long.BYTES) {
+      long differences = getLong(array, offset + at) ^ (ONES * wanted);
+      // Only a zero byte borrows into its top bit without having had it.
+      long zeros = (differences - ONES) & ~differences & (ONES << 7);
+      if (zeros != 0) {
+        return at + Long.numberOfTrailingZeros(zeros) / Byte.SIZE;
+      }
+    }
+    for (; at < length; at++) {
+      if (array[offset + at] == (byte) wanted) {
+        return at;
+      }
+    }
+    return -1;
+  }
+
   /** A new view of the bytes from {@code from} up to, but not including, {@code to}. */
   public Slice sub(int from, int to) {
     return of(array, offset + from, to - from);
@@ -101,8 +131,15 @@ public final class Slice implements Comparable<Slice> {
   }
 
   public boolean matches(byte[] other, int otherOffset, int otherLength) {
-    return length == otherLength
-        && Arrays.equals(array, offset, offset + length, other, otherOffset, otherOffset + length);
+    if (length != otherLength) {
+      return false;
+    }
+    // Two words cover a typical key, and cost less than the call that compares longer ones.
+    int last = length - Long.BYTES;
+    return (last >= 0 && last <= Long.BYTES)
+        ? getLong(array, offset) == getLong(other, otherOffset)
+            && getLong(array, offset + last) == getLong(other, otherOffset + last)
+        : Arrays.equals(array, offset, offset + length, other, otherOffset, otherOffset + length);
   }
 
   /** As {@link #matches}, for a search that mostly misses: similar names tend to end unlike. */

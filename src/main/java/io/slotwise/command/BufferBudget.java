@@ -34,6 +34,10 @@ public final class BufferBudget {
       }
     }
 
+    public boolean hasEnded() {
+      return bytes.get() == ENDED;
+    }
+
     /** Gives everything back for good; returns whether that had not happened yet. */
     public boolean end() {
       long oldBytes = bytes.getAndSet(ENDED);

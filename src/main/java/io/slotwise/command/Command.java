@@ -28,7 +28,7 @@ public final class Command {
   private final String group;
   private final String summary;
   private final int arity;
-  private final EnumSet<CommandFlag> flags;
+  private final long flagBits;
   private final Set<Category> categories;
   private final KeySpec[] keySpecs;
   private final @Nullable Predicate<Request> exclusiveWhen;
@@ -54,7 +54,7 @@ public final class Command {
     this.group = declared.family.group;
     this.summary = declared.summary;
     this.arity = declared.arity;
-    this.flags = flags;
+    this.flagBits = flags.stream().mapToLong(flag -> flag.bit).sum();
     this.categories = Collections.unmodifiableSet(declared.allCategories());
     this.keySpecs = declared.keySpecs.toArray(KeySpec[]::new);
     this.exclusiveWhen = declared.exclusiveWhen;
@@ -86,7 +86,7 @@ public final class Command {
   }
 
   public boolean has(CommandFlag flag) {
-    return flags.contains(flag);
+    return (flagBits & flag.bit) != 0;
   }
 
   public Set<Category> categories() {

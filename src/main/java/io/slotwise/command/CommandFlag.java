@@ -37,6 +37,9 @@ public enum CommandFlag {
   /** Is never redirected, since it checks for itself that this node may hold its keys. */
   UNROUTED(false);
 
+  @SuppressWarnings("EnumOrdinal") // A set of flags is one number, which spares two loads a test.
+  final long bit = 1L << ordinal();
+
   private final boolean listed;
 
   CommandFlag() {

@@ -3,11 +3,25 @@ package io.slotwise.command;
 import io.slotwise.bytes.Slice;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** Finds a command by a word in any letter case, without allocating. */
+/**
+ * Finds a command by a word in any letter case, without allocating. The first eight bytes, which
+ * are the whole of most names, are hashed and compared as one number.
+ */
 final class CommandIndex {
-  private record Named(String word, Command command) {}
+  private static final long CASE_BITS = 0x2020202020202020L;
+  private static final long GOLDEN_RATIO = 0x9e3779b97f4a7c15L;
+
+  /** {@code caseBits} has the bit of lower case in each byte of the head that is a letter. */
+  private record Named(String word, int length, long head, long caseBits, Command command) {
+    static Named of(String word, Command command) {
+      long head = Slice.of(word).head();
+      long caseBits = head ^ Slice.of(word.toUpperCase(Locale.ROOT)).head();
+      return new Named(word, word.length(), head, caseBits, command);
+    }
+  }
 
   private final List<Command> commands = new ArrayList<>();
   private @Nullable Named[] positions = new Named[1];
@@ -26,16 +40,19 @@ final class CommandIndex {
         }
       }
     }
-    place(new Named(word, command));
+    place(Named.of(word, command));
   }
 
   @Nullable Command find(Slice word) {
-    for (int at = hash(word); ; at++) {
+    long head = word.head();
+    for (int at = hash(head); ; at++) {
       Named named = positions[at & (positions.length - 1)];
       if (named == null) {
         return null;
       }
-      if (word.is(named.word())) {
+      if ((head | named.caseBits()) == named.head()
+          && word.length() == named.length()
+          && (word.length() <= Long.BYTES || word.is(named.word()))) {
         return named.command();
       }
     }
@@ -50,18 +67,14 @@ final class CommandIndex {
   }
 
   private void place(Named named) {
-    int at = hash(Slice.of(named.word()));
+    int at = hash(named.head());
     while (positions[at & (positions.length - 1)] != null) {
       at++;
     }
     positions[at & (positions.length - 1)] = named;
   }
 
-  private static int hash(Slice word) {
-    int hash = 0;
-    for (int i = Math.min(word.length(), 16) - 1; i >= 0; i--) {
-      hash = 31 * hash + (word.byteAt(i) | 0x20);
-    }
-    return hash;
+  private static int hash(long head) {
+    return (int) (((head | CASE_BITS) * GOLDEN_RATIO) >>> 48);
   }
 }

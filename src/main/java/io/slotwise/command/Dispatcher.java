@@ -44,10 +44,7 @@ public final class Dispatcher {
   /** Readies a batch of prepared steps: looks ahead at their keys, and reads the clock. */
   public void beginBatch(Client client, Step[] steps, int count) {
     for (int i = 0; i < count; i++) {
-      Step step = steps[i];
-      if (step.slot != Effects.NO_SLOT) {
-        scope.lookAhead.add(client.database(), step.slot, step.hash);
-      }
+      steps[i].addKeysTo(scope.lookAhead, client.database());
     }
     scope.lookAhead.load();
     scope.readClock();

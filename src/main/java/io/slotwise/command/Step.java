@@ -4,10 +4,13 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.log.Effects;
 import io.slotwise.resp.Request;
 import io.slotwise.store.KeyHash;
+import io.slotwise.store.LookAhead;
 import org.jspecify.annotations.Nullable;
 
 /** A request with all that can be worked out before taking a lock: command, keys, slot and hash. */
 public final class Step {
+  private static final int MAX_KEYS_AHEAD = 128;
+
   final Request request;
   final KeyPositions keys = new KeyPositions();
   @Nullable Command command;
@@ -49,6 +52,17 @@ public final class Step {
       }
     }
     return this;
+  }
+
+  /** Those of the first key's slot, since finding the others' slots again would cost as much. */
+  void addKeysTo(LookAhead lookAhead, int database) {
+    if (command != null && slot != Effects.NO_SLOT) {
+      boolean writes = command.has(CommandFlag.WRITE);
+      lookAhead.add(database, slot, hash, writes);
+      for (int i = 1; i < Math.min(keys.size(), MAX_KEYS_AHEAD) && !crossesSlots; i++) {
+        lookAhead.add(database, slot, KeyHash.of(key(i)), writes);
+      }
+    }
   }
 
   Slice key(int number) {

@@ -72,17 +72,25 @@ final class Connection implements ClientLink {
     input = new Input(loop.input);
     output = new Output(loop, socket);
     client = loop.engine.clients().connect(Client.Origin.USER, this);
-    limiter = new OutputLimiter(config, client);
+    limiter = new OutputLimiter(loop, client);
     holdings =
         new Holdings(
             loop.engine.clients(),
             client,
-            () -> execute(() -> evict(INPUT_OVER_BUDGET)),
+            () -> execute(this::evictIfOverBudget),
             () -> execute(this::evictForOutput));
     loop.connections.add(this);
   }
 
+  /** The loop may read many more times before it gets to a task, so reads ask too. */
+  private void evictIfOverBudget() {
+    if (!closed && holdings.hasLostInputShare()) {
+      evict(INPUT_OVER_BUDGET);
+    }
+  }
+
   ByteBuilder inputFor(int length) {
+    evictIfOverBudget();
     loop.counters.add(Counter.TOTAL_NET_INPUT_BYTES, length);
     return input.buffer();
   }
@@ -184,7 +192,7 @@ final class Connection implements ClientLink {
     if (at == end) {
       return 0;
     }
-    parser.setLimits(config.get(ServerDirectives.PROTO_MAX_BULK_LEN), client.isAuthenticated());
+    parser.setLimits(loop.maxBulkBytes, client.isAuthenticated());
     try {
       while (count < ClientLoop.BATCH_SIZE && at < lastStart) {
         Step step = loop.batch[count];

@@ -43,6 +43,10 @@ final class Holdings {
     input.set(keptBytes + waitingRequestBytes + client.heldBytes());
   }
 
+  boolean hasLostInputShare() {
+    return input.hasEnded();
+  }
+
   /** Replication keeps its own count of what replicas have not read. */
   void countOutput(long pendingBytes) {
     output.set(client.kind() == Client.Kind.REPLICA ? 0 : pendingBytes);

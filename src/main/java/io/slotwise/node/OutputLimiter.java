@@ -1,9 +1,7 @@
 package io.slotwise.node;
 
 import io.slotwise.command.Client;
-import io.slotwise.config.Config;
 import io.slotwise.config.OutputLimits;
-import io.slotwise.config.ServerDirectives;
 import org.jspecify.annotations.Nullable;
 
 /** Applies {@code client-output-buffer-limit} to one client. Replication does so for replicas. */
@@ -13,12 +11,12 @@ final class OutputLimiter {
 
   private static final long NEVER = Long.MAX_VALUE;
 
-  private final Config config;
+  private final ClientLoop loop;
   private final Client client;
   private long aboveSoftSinceMs = NEVER;
 
-  OutputLimiter(Config config, Client client) {
-    this.config = config;
+  OutputLimiter(ClientLoop loop, Client client) {
+    this.loop = loop;
     this.client = client;
   }
 
@@ -41,7 +39,7 @@ final class OutputLimiter {
   }
 
   private OutputLimits.@Nullable Limit limit() {
-    OutputLimits limits = config.get(ServerDirectives.CLIENT_OUTPUT_BUFFER_LIMIT);
+    OutputLimits limits = loop.outputLimits;
     Client.Kind kind = client.kind();
     if (kind == Client.Kind.REPLICA || kind == Client.Kind.PRIMARY) {
       return null;

@@ -5,10 +5,22 @@ import io.slotwise.bytes.Slice;
 
 /** The two shapes that requests and replies share. */
 final class Frames {
+  private static final long CRLF = '\r' | '\n' << 8;
+
   private Frames() {}
 
   static void header(ByteBuilder out, char type, long number) {
-    endLine(out.append(type).appendDecimal(number));
+    if (number < 0 || number > 99) {
+      endLine(out.append(type).appendDecimal(number));
+      return;
+    }
+    // Most are this short, and fit one store.
+    int small = (int) number;
+    long line =
+        small < 10
+            ? ('0' + small) | CRLF << 8
+            : ('0' + small / 10) | ('0' + small % 10) << 8 | CRLF << 16;
+    out.appendWord(type | line << 8, small < 10 ? 4 : 5);
   }
 
   static void bulk(ByteBuilder out, Slice bytes) {
@@ -17,9 +29,6 @@ final class Frames {
   }
 
   static void endLine(ByteBuilder out) {
-    int at = out.extend(2);
-    byte[] array = out.array();
-    array[at] = '\r';
-    array[at + 1] = '\n';
+    out.appendWord(CRLF, 2);
   }
 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * that it has. Status and error lines take one byte per character, see {@link Slice#latin1()}.
  */
 public final class Reply {
-  private static final byte[] OK = {'+', 'O', 'K', '\r', '\n'};
+  private static final long OK = Slice.of("+OK\r\n").head();
 
   private final ByteBuilder out;
   private boolean resp3;
@@ -34,7 +34,7 @@ public final class Reply {
   }
 
   public Reply ok() {
-    out.append(OK);
+    out.appendWord(OK, "+OK\r\n".length());
     return this;
   }
 

@@ -1,6 +1,8 @@
 package io.slotwise.slot;
 
-/** CRC-16/XMODEM, four bytes a step: every command computes it, and single steps are serial. */
+import io.slotwise.bytes.LittleEndian;
+
+/** CRC-16/XMODEM, eight bytes a step: every command computes it, and single steps are serial. */
 final class Crc16 {
   private static final int POLYNOMIAL = 0x1021;
 
@@ -13,12 +15,12 @@ final class Crc16 {
     int crc = 0;
     int at = offset;
     int end = offset + length;
-    for (; at + 4 <= end; at += 4) {
-      crc =
-          TABLE[768 + (((crc >> 8) ^ array[at]) & 0xff)]
-              ^ TABLE[512 + ((crc ^ array[at + 1]) & 0xff)]
-              ^ TABLE[256 + (array[at + 2] & 0xff)]
-              ^ TABLE[array[at + 3] & 0xff];
+    for (; at + Long.BYTES <= end; at += Long.BYTES) {
+      long word = LittleEndian.getLong(array, at) ^ Character.reverseBytes((char) crc);
+      crc = 0;
+      for (int i = 0; i < Long.BYTES; i++) {
+        crc ^= TABLE[256 * (Long.BYTES - 1 - i) + ((int) (word >>> (Byte.SIZE * i)) & 0xff)];
+      }
     }
     for (; at < end; at++) {
       crc = ((crc << 8) & 0xffff) ^ TABLE[((crc >> 8) ^ array[at]) & 0xff];
@@ -27,7 +29,7 @@ final class Crc16 {
   }
 
   private static char[] table() {
-    char[] table = new char[1024];
+    char[] table = new char[Long.BYTES * 256];
     for (int entry = 0; entry < table.length; entry++) {
       int crc = (entry & 0xff) << 8;
       for (int bit = 8 * (entry / 256 + 1); bit > 0; bit--) {

@@ -9,8 +9,8 @@ public enum SlotFunction {
   CLUSTER(SlotSet.SLOT_COUNT) {
     @Override
     public int slotOf(Slice key) {
-      int open = indexOf(key, '{', 0);
-      int close = open < 0 ? -1 : indexOf(key, '}', open + 1);
+      int open = key.indexOf('{', 0);
+      int close = open < 0 ? -1 : key.indexOf('}', open + 1);
       int crc =
           close > open + 1
               ? Crc16.of(key.array(), key.offset() + open + 1, close - open - 1)
@@ -53,8 +53,8 @@ public enum SlotFunction {
 
   /** The full CRC-32 of a key's tag, or of the whole key if it has none. */
   public static int codisChecksum(Slice key) {
-    int open = indexOf(key, '{', 0);
-    int close = open < 0 ? -1 : indexOf(key, '}', open + 1);
+    int open = key.indexOf('{', 0);
+    int close = open < 0 ? -1 : key.indexOf('}', open + 1);
     CRC32 crc = new CRC32();
     if (close < 0) {
       crc.update(key.array(), key.offset(), key.length());
@@ -66,18 +66,7 @@ public enum SlotFunction {
 
   /** Negative for a key without a pair of braces. */
   private static int tagLength(Slice key) {
-    int open = indexOf(key, '{', 0);
-    return open < 0 ? -1 : indexOf(key, '}', open + 1) - open - 1;
-  }
-
-  private static int indexOf(Slice key, char wanted, int from) {
-    byte[] array = key.array();
-    int end = key.offset() + key.length();
-    for (int at = key.offset() + from; at < end; at++) {
-      if (array[at] == wanted) {
-        return at - key.offset();
-      }
-    }
-    return -1;
+    int open = key.indexOf('{', 0);
+    return open < 0 ? -1 : key.indexOf('}', open + 1) - open - 1;
   }
 }

@@ -102,7 +102,7 @@ public final class Entry {
   public void set(Slice value, long expiresAtMs) {
     if (value.length() > PackedTable.MAX_INLINE_BYTES) {
       set(new LargeString(value.toArray(), value.length()), expiresAtMs);
-    } else {
+    } else if (!overwrite(value, expiresAtMs)) {
       store(value, null, expiresAtMs);
     }
   }
@@ -192,6 +192,25 @@ public final class Entry {
   public void release() {
     name.clear();
     string.clear();
+  }
+
+  /** Replaces a small string by one that changes no figure of its table, if this one is such. */
+  private boolean overwrite(Slice value, long expiresAtMs) {
+    Segment segment = locate();
+    KeyTable table = keyspace.tableAt(tableIndex);
+    int headerBytes = KeyLayout.headerBytes(expiresAtMs);
+    if (segment == null
+        || table == null
+        || table.isFrozen()
+        || !table.owns(segment)
+        || segment.attachment(position) != null
+        || segment.valueLength(position) != headerBytes + value.length()
+        || KeyLayout.expiresAtMs(segment, position) != expiresAtMs) {
+      return false;
+    }
+    segment.ownPageOf(position);
+    value.copyTo(segment.page(position), segment.valueOffset(position) + headerBytes);
+    return true;
   }
 
   private void store(Slice inline, @Nullable Value value, long expiresAtMs) {

@@ -151,9 +151,9 @@ public final class KeyTable extends PackedTable {
     earliestSweptMs = Math.min(earliestSweptMs, expiresAtMs);
   }
 
-  /** For {@link LookAhead}: a field from each cache line of this object. */
-  long peekFields() {
-    return size() + version + earliestSweptMs + snapshotState;
+  /** For {@link LookAhead}: a field from each cache line that a command will need. */
+  long peekFields(boolean writes) {
+    return size() + version + (writes ? snapshotState : 0);
   }
 
   KeyTable fork() {

@@ -25,6 +25,7 @@ public final class LookAhead {
   private final int[] hashes = new int[MAX_KEYS];
   private final int[] addresses = new int[MAX_KEYS];
   private int count;
+  private boolean writes;
 
   /** Keeps the loads from being optimised away. */
   @SuppressWarnings("unused")
@@ -34,13 +35,14 @@ public final class LookAhead {
     this.keyspace = keyspace;
   }
 
-  /** Keys beyond the limit are left out. */
-  public void add(int database, int slot, int hash) {
-    if (count < MAX_KEYS) {
-      slots[count] = slot;
-      tables[count] = keyspace.tableIndex(database, slot);
-      hashes[count++] = hash;
+  public void add(int database, int slot, int hash, boolean written) {
+    if (count == MAX_KEYS) {
+      load();
     }
+    writes |= written;
+    slots[count] = slot;
+    tables[count] = keyspace.tableIndex(database, slot);
+    hashes[count++] = hash;
   }
 
   /** Loads the keys that were added, and forgets them. */
@@ -50,6 +52,7 @@ public final class LookAhead {
       findAddresses();
       noise += loadEntries();
     }
+    writes = false;
     count = 0;
   }
 
@@ -83,7 +86,7 @@ public final class LookAhead {
     long sum = 0;
     for (int i = 0; i < count; i++) {
       KeyTable table = keyspace.tableAt(tables[i]);
-      sum += keyspace.locks().peek(slots[i]) + (table == null ? 0 : table.peekFields());
+      sum += keyspace.locks().peek(slots[i]) + (table == null ? 0 : table.peekFields(writes));
     }
     return sum;
   }

@@ -75,10 +75,14 @@ abstract class PackedTable {
     return segments[(int) ((Integer.toUnsignedLong(hash) * segments.length) >>> 32)];
   }
 
+  final boolean owns(Segment segment) {
+    return segment.owner == owner;
+  }
+
   /** The hash's segment, made this table's own. Positions stay as they are. */
   final Segment writableSegmentFor(int hash) {
     Segment segment = segmentFor(hash);
-    if (segment.owner != owner) {
+    if (!owns(segment)) {
       segmentBytes -= segment.memoryBytes();
       segment = segment.copyFor(owner);
       install(segment, hash);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.slotwise.testing.Programs;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
+import io.slotwise.testing.TestServer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -66,11 +67,11 @@ record Subject(String name, List<String> program, boolean isSlotwise) {
     return "key:" + Long.toString(1_000_000_000_000L + number).substring(1);
   }
 
-  static void fill(ServerProcess server, int from, int to) {
+  static void fill(TestServer server, int from, int to) {
     pipeline(server, from, to, i -> RespClient.encode("SET", key(i), VALUE));
   }
 
-  static void pipeline(ServerProcess server, int from, int to, IntFunction<String> request) {
+  static void pipeline(TestServer server, int from, int to, IntFunction<String> request) {
     for (int first = from; first < to; first += PIPELINE) {
       int end = Math.min(to, first + PIPELINE);
       server

@@ -11,6 +11,7 @@ class SlotFunctionTest {
   @CsvSource({
     "CLUSTER, 123456789, 12739",
     "CLUSTER, foo, 12182",
+    "CLUSTER, a key of more than two words, 11847",
     "CLUSTER, a{foo}{bar}, 12182",
     "CLUSTER, foo{}{bar}, 8363",
     "CODIS, a, 579",
