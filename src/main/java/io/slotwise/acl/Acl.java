@@ -40,9 +40,4 @@ public final class Acl implements Feature {
               return users;
             });
   }
-
-  @Override
-  public Future<?> stop() {
-    return Future.succeededFuture();
-  }
 }

@@ -121,12 +121,7 @@ final class NodeSeries {
 
   private void addData(Series series) {
     Keyspace keyspace = engine.keyspace();
-    series.gauge(
-        "keys",
-        "Keys held",
-        IntStream.range(0, keyspace.databases())
-            .mapToLong(db -> keyspace.size(db, 0).keys())
-            .sum());
+    series.gauge("keys", "Keys held", keyspace.keyCount());
     series.gauge("memory_used_bytes", "Memory that the data takes", keyspace.usedBytes());
     series.gauge(
         "memory_max_bytes", "maxmemory, or 0", engine.config().get(MemoryDirectives.MAXMEMORY));

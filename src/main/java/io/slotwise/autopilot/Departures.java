@@ -30,11 +30,6 @@ final class Departures implements Feature {
         : Future.succeededFuture();
   }
 
-  @Override
-  public Future<?> stop() {
-    return Future.succeededFuture();
-  }
-
   /** A node that was draining in order to stop is wanted after all if it starts again. */
   private Future<?> returnToDuty() {
     String id = local.id();

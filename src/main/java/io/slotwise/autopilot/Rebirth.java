@@ -42,11 +42,6 @@ public final class Rebirth implements Feature {
         : Future.succeededFuture();
   }
 
-  @Override
-  public Future<?> stop() {
-    return Future.succeededFuture();
-  }
-
   private void removeFilesIfDrained() {
     Config config = engine.config();
     Path nodesFile = OrderBook.nodesFileOf(config);

@@ -67,7 +67,7 @@ public final class ActiveExpiry implements Feature {
 
   /** Goes on through the tables for one turn; returns whether it got to the end. */
   private boolean finishesPass(Background background) {
-    if (!enabled || engine.isReplica()) {
+    if (!enabled || engine.isReplica() || !keyspace.hasSeenExpiry()) {
       return true;
     }
     long nowMs = System.currentTimeMillis();

@@ -11,6 +11,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.IntConsumer;
 
 /**
  * Runs the node's own work under slot locks, with a {@link Call} for opening keys and recording
@@ -69,12 +70,21 @@ public final class Background {
 
   /** Waits until every command that is now running on these slots has ended. */
   public void awaitRunningCommands(SlotSet slots) {
+    forEachLocked(slots, slot -> {});
+  }
+
+  /** Takes each slot's lock in turn, for a step that needs no call. Never on an event loop. */
+  public void forEachLocked(SlotSet slots, IntConsumer step) {
     SlotLocks locks = scope.engine.keyspace().locks();
     for (int slot = slots.next(0); slot >= 0; slot = slots.next(slot + 1)) {
       while (!locks.tryLock(slot)) {
         pause();
       }
-      locks.unlock(slot);
+      try {
+        step.accept(slot);
+      } finally {
+        locks.unlock(slot);
+      }
     }
   }
 

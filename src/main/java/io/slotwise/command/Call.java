@@ -312,6 +312,10 @@ public final class Call {
     return parent;
   }
 
+  public boolean isInScript() {
+    return parent != null && parent.command.categories().contains(Category.SCRIPTING);
+  }
+
   /**
    * Readies a command to {@link #run()} inside this one, with the same locks, clock and log entry.
    * It holds until the next one is readied.

@@ -15,6 +15,12 @@ public class CommandException extends RuntimeException {
     return new CommandException("ERR " + problem);
   }
 
+  public static void refuseIf(boolean condition, String problem) {
+    if (condition) {
+      throw error(problem);
+    }
+  }
+
   public static CommandException syntax() {
     return error("syntax error");
   }

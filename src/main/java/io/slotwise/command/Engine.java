@@ -57,11 +57,17 @@ public final class Engine {
     this.loops = loops;
     tls = new Tls(config, loops.vertx());
     clusterEnabled = config.get(ServerDirectives.CLUSTER_ENABLED);
-    keyspace = newKeyspace();
+    keyspace = emptyKeyspace();
   }
 
   /** An empty keyspace of this node's shape, to load into. */
   public Keyspace newKeyspace() {
+    Keyspace empty = emptyKeyspace();
+    empty.setAccessClock(keyspace.accessClock());
+    return empty;
+  }
+
+  private Keyspace emptyKeyspace() {
     long maxPreservedBytes = Runtime.getRuntime().maxMemory() / 4;
     return clusterEnabled
         ? new Keyspace(SlotFunction.CLUSTER, 1, maxPreservedBytes)

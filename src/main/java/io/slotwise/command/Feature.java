@@ -9,5 +9,7 @@ import io.vertx.core.Future;
 public interface Feature {
   Future<?> start();
 
-  Future<?> stop();
+  default Future<?> stop() {
+    return Future.succeededFuture();
+  }
 }

@@ -164,6 +164,14 @@ public final class Key {
     announceIf(created);
   }
 
+  /** As {@link #copyFrom}, but it deletes the other key, and so needs no room. */
+  public void moveFrom(Key source) {
+    entry.delete();
+    entry.copyFrom(source.entry);
+    announceIf(true);
+    source.entry.delete();
+  }
+
   /** Sets the expiry time of a key that exists. */
   public void expireAt(long timeMs) {
     entry.setExpiry(timeMs);

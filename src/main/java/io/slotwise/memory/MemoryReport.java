@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.IntStream;
 
 /**
  * The memory figures of {@code INFO} and {@code MEMORY}. Used memory is that of the node's keys,
@@ -45,10 +44,7 @@ final class MemoryReport {
   /** The figures of {@code MEMORY STATS}. */
   Map<String, Number> stats() {
     long usedBytes = keyspace.usedBytes();
-    long keys =
-        IntStream.range(0, keyspace.databases())
-            .mapToLong(database -> keyspace.size(database, 0).keys())
-            .sum();
+    long keys = keyspace.keyCount();
     Map<String, Number> stats = new LinkedHashMap<>();
     stats.put("peak.allocated", notePeak());
     stats.put("total.allocated", usedBytes);

@@ -63,8 +63,8 @@ final class Outcomes {
   }
 
   private void hide(SlotSet slots) {
-    hidden.minus(slots).stream().forEach(slot -> engine.keyspace().setHidden(slot, false));
-    slots.minus(hidden).stream().forEach(slot -> engine.keyspace().setHidden(slot, true));
+    engine.keyspace().setHidden(hidden.minus(slots), false);
+    engine.keyspace().setHidden(slots, true);
     hidden = slots;
   }
 

@@ -22,7 +22,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class SlotStream {
   /** With its framing, a batch fits the power of two that the client rounds its buffers up to. */
-  static final int BATCH_BYTES = 63 * 1024;
+  static final int BATCH_BYTES = 255 * 1024;
+
+  /** Less than a batch, since its commands all run under one lock. */
+  static final int CHUNK_BYTES = 60 * 1024;
 
   private static final int SLOTS_PER_CUT = 64;
 
@@ -112,7 +115,7 @@ final class SlotStream {
         collection == null ? stringPieces(name, key.string()) : codecs.pieces(name, collection);
     for (Request piece = pieces.next(); piece != null; piece = pieces.next()) {
       piece.encodeTo(chunk);
-      if (chunk.length() >= BATCH_BYTES) {
+      if (chunk.length() >= CHUNK_BYTES) {
         flushChunk();
       }
     }
@@ -125,8 +128,8 @@ final class SlotStream {
 
   /** A single element may be longer than the target lets an argument be. */
   private void flushChunk() {
-    for (int from = 0; from < chunk.length(); from += 2 * BATCH_BYTES) {
-      Slice part = chunk.slice().sub(from, Math.min(chunk.length(), from + 2 * BATCH_BYTES));
+    for (int from = 0; from < chunk.length(); from += 2 * CHUNK_BYTES) {
+      Slice part = chunk.slice().sub(from, Math.min(chunk.length(), from + 2 * CHUNK_BYTES));
       channel.apply(0, part);
       site.rateLimit().pay(part.length(), channel::keepAlive);
     }
@@ -138,7 +141,7 @@ final class SlotStream {
     int[] unsentBytes = {string.length()};
     return () -> {
       int end = unsentBytes[0];
-      unsentBytes[0] = Math.max(0, end - BATCH_BYTES);
+      unsentBytes[0] = Math.max(0, end - CHUNK_BYTES);
       return end == 0
           ? null
           : Request.of("SETRANGE", name, Slice.of(unsentBytes[0]), string.sub(unsentBytes[0], end));

@@ -60,10 +60,8 @@ final class SlotTail implements Gate, AutoCloseable {
 
   /** Sends the last of the tail, once the slots are paused. */
   void finish() {
-    new Background(engine).awaitRunningCommands(slots);
-    send();
-    // Now rather than later, since the target is busy with what was just sent.
     untap();
+    send();
   }
 
   void freeWriters() {
@@ -88,12 +86,11 @@ final class SlotTail implements Gate, AutoCloseable {
     untap();
   }
 
+  /** Taking each lock also waits for the commands that are running. */
   private void untap() {
     if (!untapped) {
       untapped = true;
-      Background background = new Background(engine);
-      slots.stream()
-          .forEach(slot -> background.run(slot, call -> engine.journal().tap(slot, null)));
+      new Background(engine).forEachLocked(slots, slot -> engine.journal().tap(slot, null));
     }
   }
 

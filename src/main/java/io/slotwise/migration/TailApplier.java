@@ -20,7 +20,7 @@ import java.util.function.ObjIntConsumer;
  * locked slot is offered again, and goes on where it was.
  */
 final class TailApplier {
-  private static final int RETAINED_BYTES = 4 * SlotStream.BATCH_BYTES;
+  private static final int RETAINED_BYTES = 4 * SlotStream.CHUNK_BYTES;
 
   private final Engine engine;
   private final ObjIntConsumer<Call> enterSlot;

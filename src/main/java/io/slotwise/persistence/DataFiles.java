@@ -63,7 +63,6 @@ final class DataFiles {
   /** Reads the RDB data with which a file begins. */
   LoadedData read(Path file, RdbInput in) throws IOException {
     Keyspace keyspace = engine.newKeyspace();
-    keyspace.setAccessClock(engine.keyspace().accessClock());
     try {
       return new LoadedData(keyspace, RdbFileReader.read(in, keyspace, codecs));
     } catch (RdbException e) {

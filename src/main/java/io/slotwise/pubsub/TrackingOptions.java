@@ -1,5 +1,7 @@
 package io.slotwise.pubsub;
 
+import static io.slotwise.command.CommandException.refuseIf;
+
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
@@ -88,12 +90,6 @@ record TrackingOptions(
             "Prefix '%s' overlaps with %s prefix '%s'. Prefixes for a single client must not overlap."
                 .formatted(prefix.latin1(), which, other.latin1()));
       }
-    }
-  }
-
-  private static void refuseIf(boolean condition, String problem) {
-    if (condition) {
-      throw CommandException.error(problem);
     }
   }
 }

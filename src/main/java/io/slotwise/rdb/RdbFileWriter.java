@@ -128,6 +128,13 @@ public final class RdbFileWriter {
   private void flush() {
     send(buffer.slice());
     buffer.clearAndShrink(2 * PIECE_BYTES);
+    giveWay();
+  }
+
+  /** An event loop that shares this core would otherwise wait out a whole time slice. */
+  @SuppressWarnings("ThreadPriorityCheck")
+  private static void giveWay() {
+    Thread.yield();
   }
 
   private void send(Slice bytes) {

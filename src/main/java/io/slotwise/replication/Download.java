@@ -25,7 +25,6 @@ final class Download {
       throw new IOException("in place of a snapshot it sent " + line);
     }
     Keyspace keyspace = engine.newKeyspace();
-    keyspace.setAccessClock(engine.keyspace().accessClock());
     RdbInput input = new RdbInput(primary);
     RdbExtras extras =
         RdbFileReader.read(

@@ -3,9 +3,7 @@ package io.slotwise.replication;
 import io.slotwise.command.Engine;
 import io.slotwise.command.LoadedData;
 import io.slotwise.config.ReplicationDirectives;
-import io.slotwise.store.Keyspace;
 import java.io.IOException;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,8 +37,8 @@ final class WipeGuard {
     if (!armed || !isEnabled() || ours == null || !hasGoneBack(offer.offset(), ours.offset())) {
       return;
     }
-    long keptKeys = countKeys(engine.keyspace());
-    long offeredKeys = countKeys(offered.keyspace());
+    long keptKeys = engine.keyspace().keyCount();
+    long offeredKeys = offered.keyspace().keyCount();
     if (!offer.id().equals(ours.id()) && 2 * offeredKeys < keptKeys) {
       tripped = true;
       throw new IOException(
@@ -57,11 +55,5 @@ final class WipeGuard {
 
   private boolean isEnabled() {
     return !engine.isClusterEnabled() && engine.config().get(ReplicationDirectives.KEEP_DATA);
-  }
-
-  private static long countKeys(Keyspace keyspace) {
-    return IntStream.range(0, keyspace.databases())
-        .mapToLong(database -> keyspace.size(database, 0).keys())
-        .sum();
   }
 }

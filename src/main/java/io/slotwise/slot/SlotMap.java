@@ -1,5 +1,6 @@
 package io.slotwise.slot;
 
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -91,7 +92,7 @@ public final class SlotMap {
 
     /** Gives slots that have no owner yet to a node. */
     public Builder assign(SlotSet slots, Endpoint owner) {
-      slots.stream().forEach(slot -> owners[slot] = owner);
+      slots.ranges().forEach(range -> Arrays.fill(owners, range.first(), range.last() + 1, owner));
       if (owner.nodeId().equals(myId)) {
         owned = owned.union(slots);
       } else if (owner.nodeId().equals(primaryId)) {

@@ -4,7 +4,9 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.slot.SlotFunction;
 import io.slotwise.slot.SlotSet;
 import java.lang.invoke.VarHandle;
+import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +28,7 @@ public final class Keyspace {
   private final AtomicLong usedBytes = new AtomicLong();
   private final AtomicLong preservedBytes = new AtomicLong();
   private final long maxPreservedBytes;
+  private volatile boolean seenExpiry;
   private volatile AccessClock accessClock = AccessClock.RECENCY;
 
   /** Once snapshots keep {@code maxPreservedBytes} of old data alive, writers wait for them. */
@@ -87,14 +90,24 @@ public final class Keyspace {
     return hidden[slot];
   }
 
-  public void setHidden(int slot, boolean hide) {
-    hidden[slot] = hide;
+  public void setHidden(SlotSet slots, boolean hide) {
+    slots.ranges().forEach(range -> Arrays.fill(hidden, range.first(), range.last() + 1, hide));
   }
 
   /** The number of visible keys in a slot. Needs no lock. */
   public int keyCount(int database, int slot) {
     KeyTable table = visibleTable(database, slot);
     return table == null ? 0 : table.size();
+  }
+
+  /** Counts the visible keys of all databases. Needs no lock. */
+  public long keyCount() {
+    return IntStream.range(0, databases).mapToLong(database -> size(database, 0).keys()).sum();
+  }
+
+  /** Whether any key here has ever had an expiry time. Needs no lock. */
+  public boolean hasSeenExpiry() {
+    return seenExpiry;
   }
 
   /** Counts a database's visible keys. Needs no lock. */
@@ -215,6 +228,9 @@ public final class Keyspace {
   }
 
   void account(KeyTable table) {
+    if (table.expiringKeys > 0 && !seenExpiry) {
+      seenExpiry = true;
+    }
     long growth = table.memoryBytes() - table.accountedBytes;
     if (growth != 0) {
       table.accountedBytes += growth;

@@ -109,7 +109,7 @@ public final class KeyCommands {
     if (source.name().equals(target.name()) || (target.exists() && !replace)) {
       return false;
     }
-    transfer(call, source, target, "rename");
+    transfer(source, target, "rename");
     return true;
   }
 
@@ -125,17 +125,14 @@ public final class KeyCommands {
     Key target = call.key(database, call.arg(1));
     boolean possible = source.exists() && !target.exists();
     if (possible) {
-      transfer(call, source, target, "move");
+      transfer(source, target, "move");
     }
     call.reply().flag(possible);
   }
 
   /** Unlike {@link Key#copyFrom} this asks for no room, since the source goes. */
-  private static void transfer(Call call, Key source, Key target, String event) {
-    target.entry().delete();
-    target.entry().copyFrom(source.entry());
-    call.engine().keyListeners().current().forEach(each -> each.keyCreated(call, target));
-    source.entry().delete();
+  private static void transfer(Key source, Key target, String event) {
+    target.moveFrom(source);
     source.changed(EventClass.GENERIC, event + "_from");
     target.changed(EventClass.GENERIC, event + "_to");
   }

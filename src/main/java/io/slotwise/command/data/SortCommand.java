@@ -171,9 +171,7 @@ public final class SortCommand {
 
   /** A set has no order, but what is stored or seen by a script should be repeatable. */
   private boolean needsStableOrder() {
-    Call parent = call.parent();
-    return targetIndex != NO_TARGET
-        || (parent != null && parent.command().categories().contains(Category.SCRIPTING));
+    return targetIndex != NO_TARGET || call.isInScript();
   }
 
   /** The elements of a list or sorted set: all, or those that direction and limit ask for. */

@@ -6,7 +6,6 @@ import static io.slotwise.command.CommandFlag.WRITE;
 
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
-import io.slotwise.command.Category;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Key;
@@ -148,8 +147,7 @@ final class ReadCommand {
   }
 
   private static void refuseInScript(Call call) {
-    Call parent = call.parent();
-    if (parent != null && parent.command().categories().contains(Category.SCRIPTING)) {
+    if (call.isInScript()) {
       throw CommandException.error(
           call.arg(0).latin1() + " command is not allowed with BLOCK option from scripts");
     }

@@ -1,5 +1,6 @@
 package io.slotwise.command.stream;
 
+import static io.slotwise.command.CommandException.refuseIf;
 import static io.slotwise.command.CommandFlag.DENYOOM;
 import static io.slotwise.command.CommandFlag.FAST;
 import static io.slotwise.command.CommandFlag.READONLY;
@@ -159,12 +160,6 @@ public final class StreamCommands {
       StreamCursor cursor =
           backwards ? stream.reverseRange(first, last) : stream.range(first, last);
       EntryReplies.many(call.reply(), cursor, count);
-    }
-  }
-
-  private static void refuseIf(boolean condition, String problem) {
-    if (condition) {
-      throw CommandException.error(problem);
     }
   }
 }
