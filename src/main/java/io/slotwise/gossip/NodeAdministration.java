@@ -71,6 +71,10 @@ public final class NodeAdministration {
     if (myself.isVoter()) {
       throw new RefusedException("The node has slots");
     }
+    // It may have been that move's target, and would tell the source that it knows of none.
+    if (!state.ledger.slots(move -> move.phase() == SlotMove.Phase.TAKEN).isEmpty()) {
+      throw new RefusedException("The node's shard is about to take slots; try again");
+    }
     if (myself.replica) {
       election.abandon();
       state.note("No longer a replica");

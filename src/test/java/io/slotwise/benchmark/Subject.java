@@ -3,10 +3,14 @@ package io.slotwise.benchmark;
 import static io.slotwise.testing.Conditions.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slotwise.config.AdminDirectives;
 import io.slotwise.testing.Programs;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestServer;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.URL;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -43,7 +47,24 @@ record Subject(String name, List<String> program, boolean isSlotwise) {
     ServerProcess server = start(cores, directives);
     server.call("CLUSTER", "ADDSLOTSRANGE", 0, 16383);
     awaitCluster(List.of(server));
+    if (isSlotwise) {
+      scrape(server);
+    }
     return server;
+  }
+
+  /** Meters are kept from the first scrape on. */
+  private static void scrape(ServerProcess server) {
+    int port = server.port() + AdminDirectives.HTTP_PORT_OFFSET;
+    eventually()
+        .ignoreExceptions()
+        .untilAsserted(
+            () -> {
+              URL page = URI.create("http://127.0.0.1:" + port + "/metrics").toURL();
+              try (InputStream metrics = page.openStream()) {
+                assertThat(metrics).isNotEmpty();
+              }
+            });
   }
 
   static void join(List<ServerProcess> nodes) {

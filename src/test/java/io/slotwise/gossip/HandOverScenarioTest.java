@@ -284,14 +284,26 @@ class HandOverScenarioTest {
   }
 
   @Test
-  void aReplicaThatLeavesItsShardLeavesItsMovesBehind() {
+  void aReplicaLeavesItsShardWithoutItsMoves() {
+    SimNode replica = simulation.node("b1");
+    SimMove move = runUpTo(Step.PAUSE);
+
+    rules.standAlone(replica);
+
+    assertThat(replica.protocol.handOver().ledger().moves()).isEmpty();
+    move.stopBefore = Step.DONE;
+    assertEndsServedBy("b");
+  }
+
+  @Test
+  void butNotWhileItsShardIsTakingSlots() {
     SimNode replica = simulation.node("b1");
     rules.start(source, target, MOVING);
     runUntil(() -> !replica.protocol.state.ledger.slots(this::isTaken).isEmpty());
 
     rules.standAlone(replica);
 
-    assertThat(replica.protocol.view().myself().isVoter()).isFalse();
+    assertThat(replica.protocol.view().myself().replica()).isTrue();
     assertEndsServedBy("b");
   }
 

@@ -87,8 +87,12 @@ final class MoveRules implements Invariant {
   }
 
   void standAlone(SimNode replica) {
-    leaving.add(replica);
-    replica.run(protocol -> protocol.nodes().standAlone());
+    try {
+      replica.run(protocol -> protocol.nodes().standAlone());
+      leaving.add(replica);
+    } catch (RefusedException e) {
+      simulation.note(replica.name, e.getMessage());
+    }
   }
 
   void beginCopy(SimNode target, SlotSet slots) {
