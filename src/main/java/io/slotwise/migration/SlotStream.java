@@ -64,7 +64,7 @@ final class SlotStream {
       try (Snapshot snapshot = background.get(group, call -> cut(group))) {
         for (Snapshot.Piece piece = snapshot.next(); piece != null; piece = snapshot.next()) {
           int slot = piece.slot();
-          runs.export(piece.keys(), (run, keys) -> addRun(slot, run, keys), key -> add(slot, key));
+          runs.export(piece, (run, keys) -> addRun(slot, run, keys), key -> add(slot, key));
         }
       }
       if (tail.lengthBytes() > SlotTail.SHORT_BYTES) {

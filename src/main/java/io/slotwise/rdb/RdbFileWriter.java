@@ -61,7 +61,7 @@ public final class RdbFileWriter {
         out.writeByte(RdbOpcode.SELECT_DB);
         out.writeLength(database);
       }
-      piece.keys().forEach(this::writeKey);
+      piece.forEach(this::writeKey);
     }
     out.writeByte(RdbOpcode.EOF);
     flush();

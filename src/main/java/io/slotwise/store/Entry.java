@@ -201,16 +201,25 @@ public final class Entry {
     int headerBytes = KeyLayout.headerBytes(expiresAtMs);
     if (segment == null
         || table == null
-        || table.isFrozen()
         || !table.owns(segment)
         || segment.attachment(position) != null
         || segment.valueLength(position) != headerBytes + value.length()
         || KeyLayout.expiresAtMs(segment, position) != expiresAtMs) {
       return false;
     }
+    if (table.isFrozen()) {
+      OldValues kept = table.oldValues;
+      Slice old = KeyLayout.inlineBytes(segment, position, new Slice());
+      return kept != null
+          && kept.tryKeep(segment.word(position), old, () -> copyIn(segment, headerBytes, value));
+    }
+    copyIn(segment, headerBytes, value);
+    return true;
+  }
+
+  private void copyIn(Segment segment, int headerBytes, Slice value) {
     segment.ownPageOf(position);
     value.copyTo(segment.page(position), segment.valueOffset(position) + headerBytes);
-    return true;
   }
 
   private void store(Slice inline, @Nullable Value value, long expiresAtMs) {

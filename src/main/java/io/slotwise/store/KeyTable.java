@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The keys of one slot in one database, guarded by the slot's lock. Only an {@link Entry} changes
- * them. While a {@link Snapshot} holds the table it is frozen, and writers go on in a fork.
+ * them. While a {@link Snapshot} holds the table it is frozen, and writers go on in a fork, unless
+ * they can leave it {@link OldValues}.
  *
  * <p>There is no expiry index. Each segment knows a time before which none of its keys expires, and
  * a sweep reads only the segments whose time has come.
@@ -41,6 +42,8 @@ public final class KeyTable extends PackedTable {
 
   /** In floating point, which cannot overflow; it only feeds an average. */
   double expirySumMs;
+
+  @Nullable OldValues oldValues;
 
   private long earliestExpiryMs = StoredKey.NEVER;
   private long sweepCursor;
@@ -80,6 +83,12 @@ public final class KeyTable extends PackedTable {
 
   public void forEach(Consumer<StoredKey> visitor) {
     scanPositions(0, Long.MAX_VALUE, keys(visitor));
+  }
+
+  /** As {@link #forEach(Consumer)}, with the strings as they were before some were overwritten. */
+  void forEach(OldValues kept, Consumer<StoredKey> visitor) {
+    StoredKey key = new StoredKey(segmentFor(0), kept.isEmpty() ? null : kept);
+    scanPositions(0, Long.MAX_VALUE, (segment, at) -> visitor.accept(key.at(segment, at)));
   }
 
   /** Visits one key of a table that is not empty. */
@@ -168,8 +177,12 @@ public final class KeyTable extends PackedTable {
     return snapshotState >= PRESERVED;
   }
 
-  void freeze() {
-    STATE.incrementAndGet(this);
+  /** Returns where the snapshot finds what is overwritten from now on. */
+  OldValues freeze() {
+    OldValues kept = new OldValues();
+    // They would serve only one of two snapshots, so then writers fork.
+    oldValues = STATE.incrementAndGet(this) == 1 ? kept : null;
+    return kept;
   }
 
   /** Notes that the keyspace has let go of this table; true if a snapshot still holds it. */

@@ -106,6 +106,11 @@ final class Segment {
     return (int) (index[position] >>> 32);
   }
 
+  /** Tells an entry from every other of its table, for as long as that table is frozen. */
+  long word(int position) {
+    return index[position];
+  }
+
   int home(int hash) {
     return (hash << depth) >>> homeShift;
   }

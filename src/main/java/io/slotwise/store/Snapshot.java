@@ -10,13 +10,37 @@ import org.jspecify.annotations.Nullable;
  * Some slots exactly as they were at one moment, read piece by piece without any lock.
  *
  * <p>Taking it only freezes the slots' tables. A writer that reaches a frozen table goes on in a
- * fork, and copies just the segments that it changes. A piece that has been read costs writers
- * nothing more. When too much old data is alive, writers wait, so a reader that cannot make
- * progress must close the snapshot. One thread at a time may use it.
+ * fork, and copies just the pages that it changes, or leaves {@link OldValues}. A piece that has
+ * been read costs writers nothing more. When too much old data is alive, writers wait, so a reader
+ * that cannot make progress must close the snapshot. One thread at a time may use it.
  */
 public final class Snapshot implements AutoCloseable {
   /** The keys of one slot in one database, readable until the next piece is asked for. */
-  public record Piece(int database, int slot, KeyTable keys) {}
+  public static final class Piece {
+    final KeyTable table;
+    final OldValues oldValues;
+    private final int database;
+    private final int slot;
+
+    private Piece(int database, int slot, KeyTable table) {
+      this.database = database;
+      this.slot = slot;
+      this.table = table;
+      oldValues = table.freeze();
+    }
+
+    public int database() {
+      return database;
+    }
+
+    public int slot() {
+      return slot;
+    }
+
+    public void forEach(Consumer<StoredKey> visitor) {
+      table.forEach(oldValues, visitor);
+    }
+  }
 
   private final Keyspace keyspace;
   private final Deque<Piece> remaining = new ArrayDeque<>();
@@ -30,7 +54,6 @@ public final class Snapshot implements AutoCloseable {
       for (int slot = slots.next(0); slot >= 0; slot = slots.next(slot + 1)) {
         KeyTable table = keyspace.table(database, slot);
         if (table != null) {
-          table.freeze();
           remaining.add(new Piece(database, slot, table));
           keyCount += table.size();
           memoryBytes += table.accountedBytes;
@@ -50,16 +73,14 @@ public final class Snapshot implements AutoCloseable {
   /** Visits the streams of the unread pieces. Only tables that hold one are walked. */
   public void forEachStream(Consumer<Value> visitor) {
     for (Piece piece : remaining) {
-      if (piece.keys().streamKeys > 0) {
-        piece
-            .keys()
-            .forEach(
-                key -> {
-                  Value value = key.collection();
-                  if (value != null && value.type() == ValueType.STREAM) {
-                    visitor.accept(value);
-                  }
-                });
+      if (piece.table.streamKeys > 0) {
+        piece.table.forEach(
+            key -> {
+              Value value = key.collection();
+              if (value != null && value.type() == ValueType.STREAM) {
+                visitor.accept(value);
+              }
+            });
       }
     }
   }
@@ -67,19 +88,22 @@ public final class Snapshot implements AutoCloseable {
   /** Releases the last piece and gives another, in no fixed order, or null at the end. */
   public @Nullable Piece next() {
     if (current != null) {
-      keyspace.thaw(current.keys());
+      release(current);
     }
     if (keyspace.isPreservingTooMuch()) {
       turnToPreservedPiece();
     }
     current = remaining.poll();
+    if (current != null) {
+      current.oldValues.seal();
+    }
     return current;
   }
 
   /** Reading a piece that writers have left behind is what frees memory. */
   private void turnToPreservedPiece() {
     for (int left = remaining.size(); left > 0; left--) {
-      if (remaining.getFirst().keys().isPreserved()) {
+      if (remaining.getFirst().table.isPreserved()) {
         return;
       }
       remaining.addLast(remaining.removeFirst());
@@ -92,7 +116,13 @@ public final class Snapshot implements AutoCloseable {
       remaining.add(current);
       current = null;
     }
-    remaining.forEach(piece -> keyspace.thaw(piece.keys()));
+    remaining.forEach(this::release);
     remaining.clear();
+  }
+
+  private void release(Piece piece) {
+    piece.oldValues.seal();
+    piece.oldValues.clear();
+    keyspace.thaw(piece.table);
   }
 }

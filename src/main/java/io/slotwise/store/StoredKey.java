@@ -13,7 +13,14 @@ public final class StoredKey {
   private Segment segment;
   private int position;
 
+  private final @Nullable OldValues oldValues;
+
   StoredKey(Segment segment) {
+    this(segment, null);
+  }
+
+  StoredKey(Segment segment, @Nullable OldValues oldValues) {
+    this.oldValues = oldValues;
     this.segment = segment;
   }
 
@@ -42,7 +49,8 @@ public final class StoredKey {
 
   /** The value of a key whose type is string. */
   public Slice string() {
-    return KeyLayout.string(segment, position, string);
+    Slice old = oldValues == null ? null : oldValues.get(segment.word(position), string);
+    return old != null ? old : KeyLayout.string(segment, position, string);
   }
 
   /** The value of a key of another type, for reading only; null for a string. */

@@ -30,8 +30,16 @@ public final class StringRuns {
     this.keyspace = keyspace;
   }
 
-  /** Gives each key of a frozen table either in a borrowed run, with its count, or by itself. */
-  public void export(KeyTable table, ObjIntConsumer<Slice> runs, Consumer<StoredKey> others) {
+  /** Gives each key of a piece either in a borrowed run, with its count, or by itself. */
+  public void export(Snapshot.Piece piece, ObjIntConsumer<Slice> runs, Consumer<StoredKey> others) {
+    if (piece.oldValues.isEmpty()) {
+      export(piece.table, runs, others);
+    } else {
+      piece.forEach(others);
+    }
+  }
+
+  void export(KeyTable table, ObjIntConsumer<Slice> runs, Consumer<StoredKey> others) {
     for (long cursor = 0; cursor < PackedTable.END; ) {
       Segment segment = table.segmentFor((int) cursor);
       noise += segment.loadPages();

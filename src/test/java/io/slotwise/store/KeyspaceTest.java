@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -36,6 +37,31 @@ class KeyspaceTest {
   }
 
   @Test
+  void aSnapshotReadBesideAWriterSeesNoStringThatWasOverwrittenLater() {
+    Random random = new Random(1);
+    for (int round = 0; round < 100; round++) {
+      String before = "%04d".formatted(round);
+      IntStream.range(0, 2000).forEach(i -> overwrite(i, before));
+      Snapshot snapshot = snapshot();
+      overwrite(0, "late");
+      assertThat(keyspace.preservedBytes()).isZero();
+
+      CompletableFuture<Map<String, String>> read =
+          CompletableFuture.supplyAsync(() -> content(snapshot));
+      while (!read.isDone()) {
+        overwrite(random.nextInt(2000), "late");
+      }
+
+      assertThat(read.join().values()).hasSize(2000).containsOnly(before + StoredKey.NEVER);
+      assertThat(at("{0}0").string()).hasToString("late");
+    }
+  }
+
+  private void overwrite(int number, String value) {
+    at("{" + number % 100 + "}" + number).set(Slice.of(value), StoredKey.NEVER);
+  }
+
+  @Test
   void writersWaitOnceSnapshotsKeepTooMuchAndTheReaderFreesThatFirst() {
     IntStream.range(0, 3000)
         .forEach(i -> at("{a}" + i).set(Slice.of("x".repeat(64)), StoredKey.NEVER));
@@ -45,7 +71,7 @@ class KeyspaceTest {
       assertThat(keyspace.mustWaitForSnapshot(0, otherSlot)).isFalse();
       at("{a}0").delete();
       assertThat(keyspace.mustWaitForSnapshot(0, otherSlot)).isTrue();
-      assertThat(snapshot.next().keys().size()).isEqualTo(3000);
+      assertThat(snapshot.next().table.size()).isEqualTo(3000);
       assertThat(snapshot.next().slot()).isEqualTo(otherSlot);
       assertThat(keyspace.mustWaitForSnapshot(0, otherSlot)).isFalse();
     }
@@ -102,7 +128,7 @@ class KeyspaceTest {
   private static Map<String, String> content(Snapshot snapshot) {
     Map<String, String> content = new HashMap<>();
     for (Snapshot.Piece piece = snapshot.next(); piece != null; piece = snapshot.next()) {
-      piece.keys().forEach(key -> content.put(key.name().toString(), describe(key)));
+      piece.forEach(key -> content.put(key.name().toString(), describe(key)));
     }
     return content;
   }

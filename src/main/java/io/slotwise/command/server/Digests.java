@@ -34,7 +34,7 @@ final class Digests {
     Map<Integer, Digest> databases = new TreeMap<>();
     for (Snapshot.Piece piece = snapshot.next(); piece != null; piece = snapshot.next()) {
       Digest database = databases.computeIfAbsent(piece.database(), number -> new Digest());
-      piece.keys().forEach(key -> database.include(of(key)));
+      piece.forEach(key -> database.include(of(key)));
     }
     Digest all = new Digest();
     databases.forEach((number, keys) -> all.append(number).includeAllOf(keys));
