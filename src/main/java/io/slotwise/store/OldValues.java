@@ -31,6 +31,9 @@ final class OldValues {
   private volatile int state;
   private byte[] records = NO_RECORDS;
 
+  /** A bit for each record, by its hash, which spares most searches the walk. */
+  private long filter;
+
   /** Keeps an entry's string and runs the overwriting of it, or returns false and does neither. */
   boolean tryKeep(long word, Slice string, Runnable overwrite) {
     if (!STATE.compareAndSet(this, OPEN, WRITING)) {
@@ -46,6 +49,7 @@ final class OldValues {
         LittleEndian.putLong(records, at, word);
         LittleEndian.putShort(records, at + Long.BYTES, string.length());
         string.copyTo(records, at + HEAD_BYTES);
+        filter |= bitOf(word);
       }
       overwrite.run();
       return true;
@@ -76,8 +80,13 @@ final class OldValues {
     records = NO_RECORDS;
   }
 
+  private static long bitOf(long word) {
+    return 1L << (word >>> Integer.SIZE);
+  }
+
   private int find(long word) {
-    for (int at = 0; at < records.length; at += HEAD_BYTES + lengthAt(at)) {
+    int end = (filter & bitOf(word)) == 0 ? 0 : records.length;
+    for (int at = 0; at < end; at += HEAD_BYTES + lengthAt(at)) {
       if (LittleEndian.getLong(records, at) == word) {
         return at;
       }

@@ -7,8 +7,11 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
  * whoever fails gives back what it holds and comes again. Locks belong to no thread.
  */
 public final class SlotLocks {
-  /** Some tens of microseconds, which outlasts an ordinary command on another loop. */
-  private static final int SPINS = 1000;
+  /**
+   * Some tens of microseconds, which outlasts an ordinary command on another loop. On a single core
+   * it would only keep the holder from running.
+   */
+  private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 1000 : 0;
 
   /** For each slot its lock, and then its count of operations, which so shares the cache line. */
   private final AtomicIntegerArray words;
