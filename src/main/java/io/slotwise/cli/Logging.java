@@ -128,9 +128,10 @@ final class Logging {
       context().getLogger(name).setLevel(level == LogLevel.DEBUG ? libraries : Level.OFF);
     }
     // Micrometer warns that Vert.x asks for its gauges again, and that they count from a scrape on.
-    context()
-        .getLogger("io.micrometer.core.instrument")
-        .setLevel(level == LogLevel.DEBUG ? libraries : Level.OFF);
+    // Netty warns, with a trace, of each connection that arrives while a port closes.
+    for (String name : List.of("io.micrometer.core.instrument", "io.netty.bootstrap")) {
+      context().getLogger(name).setLevel(level == LogLevel.DEBUG ? libraries : Level.OFF);
+    }
     context().getLogger(Logger.ROOT_LOGGER_NAME).setLevel(libraries);
   }
 

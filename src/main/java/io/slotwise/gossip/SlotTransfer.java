@@ -104,7 +104,7 @@ final class SlotTransfer {
    */
   void onUpdateFromRedis(Body.Update update) {
     Peer named = state.find(update.nodeId());
-    if (named == null || !named.isVoter() || named.isKnownAsRedis()) {
+    if (named == null || !named.isVoter() || !named.has(Trait.SLOTWISE)) {
       claims.onUpdate(update);
     } else if (named.configEpoch >= update.configEpoch()
         && !named.epochIsHearsay

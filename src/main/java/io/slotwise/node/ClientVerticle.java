@@ -22,6 +22,7 @@ final class ClientVerticle extends VerticleBase {
   private final Engine engine;
   private final List<NetServer> servers = new ArrayList<>();
   private long tickTimer;
+  private boolean stopped;
 
   ClientVerticle(Engine engine) {
     this.engine = engine;
@@ -48,6 +49,7 @@ final class ClientVerticle extends VerticleBase {
 
   @Override
   public Future<?> stop() {
+    stopped = true;
     vertx.cancelTimer(tickTimer);
     return Future.join(servers.stream().map(NetServer::close).toList());
   }
@@ -69,6 +71,11 @@ final class ClientVerticle extends VerticleBase {
   }
 
   private void accept(ClientLoop loop, NetSocket socket) {
+    if (stopped) {
+      // Vert.x leaves a connection open that it has accepted while closing the others.
+      socket.close();
+      return;
+    }
     if (engine.clients().count() >= engine.config().get(ServerDirectives.MAXCLIENTS)) {
       reject(loop, socket, "ERR max number of clients reached");
       return;
