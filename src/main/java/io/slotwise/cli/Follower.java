@@ -39,17 +39,16 @@ final class Follower {
   /** Returns the operation once it has ended, with the keys and bytes that it moved. */
   JsonObject follow(JsonObject started, int timeoutSeconds) {
     String id = started.getString("operation");
-    long plannedSlots =
-        Progress.sum(
-            objects(started, "steps").stream()
-                .filter(step -> step.getString("action").equals("move"))
-                .toList(),
-            "slotCount");
+    List<JsonObject> planned =
+        objects(started, "steps").stream()
+            .filter(step -> step.getString("action").equals("move"))
+            .toList();
+    long plannedSlots = Progress.sum(planned, "slotCount");
     try {
       while (true) {
         JsonObject reply = poll();
         JsonObject operation = find(reply, id);
-        Progress progress = Progress.of(ownMoves(reply), plannedSlots);
+        Progress progress = Progress.of(ownMoves(reply, operation, planned), plannedSlots);
         if (!operation.getString("state").equals("running")) {
           return operation
               .put("keys", progress.keysDone())
@@ -95,10 +94,22 @@ final class Follower {
                 ClusterFailure.noAnswer("the node has lost track of the operation; see 'status'"));
   }
 
-  private List<JsonObject> ownMoves(JsonObject reply) {
+  /** Leaves out what the autopilot or another operator moves meanwhile. */
+  private List<JsonObject> ownMoves(
+      JsonObject reply, JsonObject operation, List<JsonObject> planned) {
     return objects(reply, "migrations").stream()
         .filter(move -> !earlierMoves.contains(nameOf(move)))
+        .filter(move -> planned.stream().anyMatch(step -> carriesOut(move, step, operation)))
         .toList();
+  }
+
+  /** The leader plans a drain or a rebalance afresh, and may pick other slots and targets. */
+  private static boolean carriesOut(JsonObject move, JsonObject step, JsonObject operation) {
+    boolean asPlanned =
+        move.getString("to").equals(step.getString("target"))
+            && move.getString("slots").equals(step.getString("slots"));
+    return move.getString("from").equals(step.getString("node"))
+        && (asPlanned || !operation.getString("command").equals("move"));
   }
 
   private static String nameOf(JsonObject move) {
