@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What runs without Maven: the launcher, the jar, a configuration file and the manual. -->
+<!-- What runs without Maven: the launcher, the jar, a configuration file, the manual and the licences. -->
 <assembly xmlns="http://maven.apache.org/ASSEMBLY/2.2.0">
   <id>archive</id>
   <formats>
@@ -22,6 +22,7 @@
         <include>docs/**</include>
         <include>LICENSE</include>
         <include>README.md</include>
+        <include>THIRD-PARTY-NOTICES.txt</include>
       </includes>
     </fileSet>
   </fileSets>
