@@ -62,6 +62,37 @@ class HandOverScenarioTest {
   }
 
   @Test
+  void noSlotsAreOfferedToATargetThatIsKnownToBeReplaced() {
+    SimMove move = runUpTo(Step.OFFER);
+    replaceTheTargetUnawares();
+    runUntil(() -> source.view.ownerOf(6000).orElseThrow().id().equals(simulation.node("b1").id()));
+    move.stopBefore = Step.DONE;
+    runUntil(() -> !move.isRunning());
+
+    assertThat(rules.phasesSeen).doesNotContainKey(Phase.OFFERED);
+    assertEndsServedBy("a");
+  }
+
+  @Test
+  void aPrimaryThatKnowsOfItsSuccessorImportsNothingThoughItHasASlotLeft() {
+    SimNode successor = replaceTheTargetUnawares();
+    SlotSet passedOn = SlotSet.of(6000);
+    rules.start(successor, simulation.node("c"), passedOn);
+    runUntil(() -> rules.handOvers == 1);
+
+    // It hears its successor alone, and nobody hears it, so no UPDATE tells it of that slot.
+    simulation.network.mend(successor, target);
+    successor.run(protocol -> protocol.transfer().take(SlotSet.EMPTY, protocol.state.nextEpoch()));
+    runUntil(() -> target.view.myself().slots().equals(passedOn));
+
+    assertThat(target.protocol.handOver().imports().tryReserve("f".repeat(40), source.id(), MOVING))
+        .hasValueSatisfying(
+            reason -> assertThat(reason).contains("not a primary in good standing"));
+    assertEndsServedBy("a");
+    runUntil(() -> successor.id().equals(target.view.myself().primaryId()));
+  }
+
+  @Test
   void noSlotsAreOfferedOnceARedisReplicaHasJoinedEitherShard() {
     for (String replica : List.of("a1", "b1")) {
       SimMove move = runUpTo(Step.SEAL);
@@ -305,6 +336,14 @@ class HandOverScenarioTest {
 
     assertThat(replica.protocol.view().myself().replica()).isTrue();
     assertEndsServedBy("b");
+  }
+
+  private SimNode replaceTheTargetUnawares() {
+    SimNode successor = simulation.node("b1");
+    simulation.network.isolate(List.of(target));
+    successor.run(protocol -> protocol.nodes().failover(FailoverMode.FORCE));
+    runUntil(() -> successor.view.myself().isPrimary());
+    return successor;
   }
 
   private void receiveFromRedis(SimNode receiver, Body.Update update) {

@@ -30,6 +30,8 @@ final class Scenario {
       case "converge" -> simulation.awaitConvergence(parseInt(words.get(1)));
       case "heal" -> simulation.network.heal();
       case "isolate" -> simulation.network.isolate(nodes(arguments));
+      case "cut" ->
+          simulation.network.cut(simulation.node(words.get(1)), simulation.node(words.get(2)));
       case "show" -> nodes(arguments).forEach(node -> printed.add(node.describe()));
       case "count-replicas" -> countReplicas(simulation.node(words.get(1)).view);
       case "add" -> simulation.add(words.get(1)).meet(simulation.nodes.get(0));

@@ -39,6 +39,10 @@ final class SimNetwork {
     cuts.add(List.of(from, to));
   }
 
+  void mend(SimNode from, SimNode to) {
+    cuts.remove(List.of(from, to));
+  }
+
   /** Cuts some nodes off from all others, both ways. */
   void isolate(Collection<SimNode> side) {
     for (SimNode outside : simulation.nodes) {
