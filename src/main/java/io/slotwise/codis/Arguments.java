@@ -12,7 +12,6 @@ import java.util.Objects;
 
 /** Reads numbers with Codis's errors, which its two families of commands word differently. */
 final class Arguments {
-  static final int MAX_PORT = 65535;
   private static final int MAX_SHOWN_BYTES = 512;
 
   private Arguments() {}

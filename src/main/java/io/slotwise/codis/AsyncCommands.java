@@ -17,6 +17,7 @@ import io.slotwise.command.Background;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
+import io.slotwise.config.HostAndPort;
 import io.slotwise.migration.KeyTransfers;
 import io.slotwise.migration.Parcel;
 import io.slotwise.migration.Target;
@@ -115,7 +116,7 @@ final class AsyncCommands {
 
   private Order readOrder(Call call) {
     Arguments.requireRightToPassword(call);
-    int port = Arguments.within(call, 2, 1, Arguments.MAX_PORT, "port");
+    int port = Arguments.within(call, 2, 1, HostAndPort.MAX_PORT, "port");
     int timeoutMs = Arguments.orDefault(call, 3, DEFAULT_TIMEOUT_MS, "timeout");
     int maxBulks = Math.min(MAX_BULKS, Arguments.orDefault(call, 4, DEFAULT_BULKS, "maxbulks"));
     int maxBytes = Math.min(MAX_BYTES, Arguments.orDefault(call, 5, DEFAULT_BYTES, "maxbytes"));

@@ -14,6 +14,7 @@ import io.slotwise.command.Call;
 import io.slotwise.command.CommandBuilder;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
+import io.slotwise.config.HostAndPort;
 import io.slotwise.config.ServerDirectives;
 import io.slotwise.migration.KeyTransfers;
 import io.slotwise.migration.Parcel;
@@ -100,7 +101,7 @@ final class SyncCommands {
       database = call.database();
       int timeout = Arguments.upTo(call, 3, Integer.MAX_VALUE, "timeout");
       timeoutMs = timeout == 0 ? DEFAULT_TIMEOUT_MS : timeout;
-      int port = Arguments.within(call, 2, 1, Arguments.MAX_PORT, "port");
+      int port = Arguments.within(call, 2, 1, HostAndPort.MAX_PORT, "port");
       String password = Slice.of(engine.config().get(ServerDirectives.REQUIREPASS)).latin1();
       target = new Target(call.arg(1).latin1(), port, "", password);
     }

@@ -1,5 +1,6 @@
 package io.slotwise.gossip;
 
+import io.slotwise.config.HostAndPort;
 import io.slotwise.slot.SlotRange;
 import io.slotwise.slot.SlotSet;
 import java.util.ArrayList;
@@ -37,7 +38,6 @@ public final class NodesParser {
           "nofailover",
           "noflags");
   private static final int FIXED_FIELDS = 8;
-  private static final int MAX_PORT = 65_535;
 
   private final List<NodeInfo> nodes = new ArrayList<>();
   private final Map<String, Integer> firstMentions = new LinkedHashMap<>();
@@ -166,7 +166,7 @@ public final class NodesParser {
     require(
         NodeAddress.fitsIpField(address.ip())
             && NodeAddress.isHostname(address.hostname())
-            && Math.max(address.port(), address.busPort()) <= MAX_PORT,
+            && Math.max(address.port(), address.busPort()) <= HostAndPort.MAX_PORT,
         "invalid address");
     return address;
   }
