@@ -25,6 +25,7 @@ public final class ChangeLog {
   private final List<LogReader> readers = new ArrayList<>();
   private final List<Runnable> wakeUps = new ArrayList<>();
   private Chunk tail = new Chunk(0);
+  private Chunk head = tail;
   private long writeOffset;
   private int database = NO_DATABASE;
   private boolean mustSelect;
@@ -72,6 +73,7 @@ public final class ChangeLog {
     readers.clear();
     recording = false;
     tail = new Chunk(offset);
+    head = tail;
     writeOffset = offset;
     database = NO_DATABASE;
     publishAndUnlock();
@@ -140,6 +142,7 @@ public final class ChangeLog {
   void remove(LogReader reader) {
     readers.remove(reader);
     recording = !readers.isEmpty();
+    unlinkPassedChunks();
   }
 
   void wakeOnAppend(Runnable wakeUp) {
@@ -186,6 +189,21 @@ public final class ChangeLog {
     tail = next;
     readers.removeIf(reader -> !reader.keepWithinLimit(endOffset));
     recording = !readers.isEmpty();
+    unlinkPassedChunks();
+  }
+
+  /** A dead chunk in the old generation would have the collector promote every later one. */
+  void unlinkPassedChunks() {
+    long neededOffset = endOffset;
+    for (int i = 0; i < readers.size(); i++) {
+      neededOffset = Math.min(neededOffset, readers.get(i).offset());
+    }
+    for (Chunk next = head.next;
+        next != null && head.endOffset() < neededOffset;
+        next = head.next) {
+      head.next = null;
+      head = next;
+    }
   }
 
   private void publishAndUnlock() {

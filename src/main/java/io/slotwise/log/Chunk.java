@@ -2,7 +2,7 @@ package io.slotwise.log;
 
 import org.jspecify.annotations.Nullable;
 
-/** A piece of the log. It links forward only, so it is garbage once every reader has left it. */
+/** A piece of the log. It links forward until every reader has left it. */
 final class Chunk {
   static final int BYTES = 64 * 1024;
 

@@ -64,8 +64,11 @@ public final class LogReader implements AutoCloseable {
       long end = Math.min(Math.min(limit, log.offset()), current.endOffset());
       int length = (int) (end - offset);
       Slice bytes = Slice.of(current.bytes, (int) (offset - current.firstOffset), length);
-      chunk = current;
       offset = end;
+      if (chunk != current) {
+        chunk = current;
+        log.unlinkPassedChunks();
+      }
       return bytes;
     } finally {
       log.lock.unlock();

@@ -1,20 +1,23 @@
 package io.slotwise.migration;
 
-import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.Engine;
+import io.slotwise.rdb.DumpedValue;
 import io.slotwise.rdb.RdbInput;
 import io.slotwise.rdb.RdbType;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
+import io.slotwise.store.ElementRuns;
 import io.slotwise.store.Entry;
 import io.slotwise.store.KeyHash;
 import io.slotwise.store.Keyspace;
+import io.slotwise.store.PairVisitor;
 import io.slotwise.store.StoredKey;
 import io.slotwise.store.StringRuns;
 import io.slotwise.store.Value;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.ObjIntConsumer;
@@ -29,6 +32,7 @@ final class BatchLoader {
   private final ObjIntConsumer<Call> enterSlot;
   private final Entry entry;
   private final StringRuns runs;
+  private final ElementRuns elementRuns = new ElementRuns();
   private final RdbInput in = new RdbInput();
   private final Slice name = new Slice();
   private final List<Slice> plainPairs = new ArrayList<>();
@@ -59,7 +63,11 @@ final class BatchLoader {
       }
       enterSlot.accept(call, slot);
       int start = loadedBytes + PackedBatch.SECTION_HEAD_BYTES;
-      loadSection(call, slot, batch.sub(start, start + length));
+      try {
+        loadSection(call, slot, batch.sub(start, start + length));
+      } catch (IllegalArgumentException malformedRun) {
+        throw in.error(String.valueOf(malformedRun.getMessage()));
+      }
       loadedBytes = start + length;
     }
     int keys = loadedKeys;
@@ -74,6 +82,8 @@ final class BatchLoader {
       int head = in.readByte();
       if (head == PackedBatch.RUN) {
         loadRun(call, slot, recording);
+      } else if (head == PackedBatch.ELEMENT_RUN) {
+        loadElements(call, slot, recording);
       } else {
         loadKey(call, slot, head, recording);
       }
@@ -93,23 +103,35 @@ final class BatchLoader {
         recording
             ? key -> logString(call, slot, key.name(), key.string(), key.expiresAtMs())
             : null;
-    try {
-      runs.load(slot, in.readRaw(in.readCount()), keys, log);
-    } catch (IllegalArgumentException e) {
-      throw in.error(String.valueOf(e.getMessage()));
-    }
+    runs.load(slot, in.readRaw(in.readCount()), keys, log);
     loadedKeys += keys;
+  }
+
+  private void loadElements(Call call, int slot, boolean recording) {
+    seekKey(call, slot);
+    List<Slice> pairs = new ArrayList<>();
+    PairVisitor log =
+        (element, value) ->
+            Collections.addAll(pairs, new Slice().set(element), new Slice().set(value));
+    elementRuns.load(entry, in.readRaw(in.readCount()), recording ? log : null);
+    if (recording) {
+      call.record(0, slot, PackedBatch.addition(entry.type(), name, pairs));
+    }
+  }
+
+  private void seekKey(Call call, int slot) {
+    name.set(in.readRaw(in.readCount()));
+    if (keyspace.slotOf(name) != slot) {
+      throw in.error("a key is not in its section's slot");
+    }
+    entry.seek(0, slot, name, KeyHash.of(name), call.nowMs());
   }
 
   private void loadKey(Call call, int slot, int head, boolean recording) {
     loadedKeys++;
     int type = head & ~PackedBatch.EXPIRES;
     long expiresAtMs = head == type ? StoredKey.NEVER : in.readLong();
-    name.set(in.readRaw(in.readCount()));
-    if (keyspace.slotOf(name) != slot) {
-      throw in.error("a key is not in its section's slot");
-    }
-    entry.seek(0, slot, name, KeyHash.of(name), call.nowMs());
+    seekKey(call, slot);
     if (type == RdbType.STRING) {
       Slice string = in.readRaw(in.readCount());
       entry.set(string, expiresAtMs);
@@ -124,9 +146,8 @@ final class BatchLoader {
     }
     entry.set(collection, expiresAtMs);
     if (recording) {
-      ByteBuilder payload = new ByteBuilder(256);
-      codecs.dump(collection, payload);
-      call.record(0, slot, SlotsRestoreCommand.effect(name, expiresAtMs, payload.slice()));
+      Slice payload = codecs.payload(new DumpedValue(collection, new Slice()));
+      call.record(0, slot, SlotsRestoreCommand.effect(name, expiresAtMs, payload));
     }
   }
 

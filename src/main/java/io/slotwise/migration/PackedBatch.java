@@ -6,9 +6,14 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.rdb.RdbOutput;
 import io.slotwise.rdb.RdbType;
 import io.slotwise.rdb.ValueCodecs;
+import io.slotwise.resp.Request;
+import io.slotwise.store.ElementRuns;
 import io.slotwise.store.StoredKey;
 import io.slotwise.store.StringRuns;
 import io.slotwise.store.Value;
+import io.slotwise.store.ValueType;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,12 +25,14 @@ import org.jspecify.annotations.Nullable;
  * section:  u16 slot | u32 length | entry ...
  * entry:    u8 RDB type, plus 0x80 if it expires | i64 expiry time, if so | key | value, as in RDB
  *      or:  0x7f | number of keys | one of the {@link StringRuns}, as an RDB length and string
+ *      or:  0x7e | key | one of the {@link ElementRuns}, likewise
  * </pre>
  */
 final class PackedBatch {
   static final int SECTION_HEAD_BYTES = Short.BYTES + Integer.BYTES;
   static final int EXPIRES = 0x80;
   static final int RUN = 0x7f;
+  static final int ELEMENT_RUN = 0x7e;
 
   private static final int NO_SLOT = -1;
 
@@ -38,6 +45,18 @@ final class PackedBatch {
 
   PackedBatch(ValueCodecs codecs) {
     this.codecs = codecs;
+  }
+
+  /**
+   * The command that stands for elements of {@link ElementRuns}, given with their values by turns.
+   */
+  static Request addition(ValueType type, Slice key, List<Slice> pairs) {
+    boolean isHash = type == ValueType.HASH;
+    List<Slice> args = new ArrayList<>(List.of(Slice.of(isHash ? "HSET" : "SADD"), key));
+    for (int i = 0; i < pairs.size(); i += isHash ? 1 : 2) {
+      args.add(pairs.get(i));
+    }
+    return Request.of(args);
   }
 
   int length() {
@@ -54,6 +73,14 @@ final class PackedBatch {
     out.writeLength(keys);
     out.writeString(run);
     keyCount += keys;
+  }
+
+  /** Does not count as a key, since more of it may follow. */
+  void addElementRun(int slot, Slice key, Slice run) {
+    enterSection(slot);
+    out.writeByte(ELEMENT_RUN);
+    out.writeString(key);
+    out.writeString(run);
   }
 
   void add(int slot, StoredKey key, @Nullable Value collection) {

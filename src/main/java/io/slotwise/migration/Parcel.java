@@ -1,6 +1,5 @@
 package io.slotwise.migration;
 
-import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Key;
 import io.slotwise.rdb.DumpedValue;
@@ -56,12 +55,6 @@ public final class Parcel {
 
   /** The value as {@code DUMP} gives it. */
   public byte[] payload(ValueCodecs codecs) {
-    ByteBuilder payload = new ByteBuilder(value.string().length() + 64);
-    if (value.collection() != null) {
-      codecs.dump(value.collection(), payload);
-    } else {
-      ValueCodecs.dump(value.string(), payload);
-    }
-    return payload.toArray();
+    return codecs.payload(value).toArray();
   }
 }

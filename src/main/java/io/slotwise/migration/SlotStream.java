@@ -7,6 +7,7 @@ import io.slotwise.rdb.Pieces;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotSet;
+import io.slotwise.store.ElementRuns;
 import io.slotwise.store.Snapshot;
 import io.slotwise.store.StoredKey;
 import io.slotwise.store.StringRuns;
@@ -32,12 +33,16 @@ final class SlotStream {
   /** A larger value goes in chunks, so that the target never holds a lock for long. */
   private static final int MAX_WHOLE_VALUE_BYTES = 128 * 1024;
 
+  /** Each run carries its key's name, and must fit a batch with it. */
+  private static final int MAX_REPEATED_NAME_BYTES = 64 * 1024;
+
   private final Site site;
   private final ImportChannel channel;
   private final SlotTail tail;
   private final ValueCodecs codecs;
   private final PackedBatch batch;
   private final StringRuns runs;
+  private final ElementRuns elementRuns = new ElementRuns();
   private final ByteBuilder chunk = new ByteBuilder(0);
 
   SlotStream(Site site, ImportChannel channel, SlotTail tail) {
@@ -82,17 +87,21 @@ final class SlotStream {
   }
 
   private void addRun(int slot, Slice run, int keys) {
-    if (batch.length() + run.length() > BATCH_BYTES) {
+    makeRoomFor(run.length());
+    batch.addRun(slot, run, keys);
+  }
+
+  private void makeRoomFor(int bytes) {
+    if (batch.length() + bytes > BATCH_BYTES) {
       flush();
     }
-    batch.addRun(slot, run, keys);
   }
 
   private void add(int slot, StoredKey key) {
     Value collection = key.collection();
     long valueBytes = collection == null ? key.string().length() : collection.memoryBytes();
     if (valueBytes > MAX_WHOLE_VALUE_BYTES) {
-      sendInChunks(key, collection);
+      sendInChunks(slot, key, collection);
       return;
     }
     batch.add(slot, key, collection);
@@ -109,21 +118,47 @@ final class SlotStream {
     }
   }
 
-  private void sendInChunks(StoredKey key, @Nullable Value collection) {
+  private void sendInChunks(int slot, StoredKey key, @Nullable Value collection) {
     Slice name = key.name().copy();
-    Pieces pieces =
-        collection == null ? stringPieces(name, key.string()) : codecs.pieces(name, collection);
-    for (Request piece = pieces.next(); piece != null; piece = pieces.next()) {
-      piece.encodeTo(chunk);
-      if (chunk.length() >= CHUNK_BYTES) {
-        flushChunk();
-      }
+    if (collection == null) {
+      send(stringPieces(name, key.string()));
+    } else if (ElementRuns.canCarry(collection) && name.length() <= MAX_REPEATED_NAME_BYTES) {
+      sendAsRuns(slot, name, collection);
+    } else {
+      send(codecs.pieces(name, collection));
     }
     if (key.expiresAtMs() != StoredKey.NEVER) {
       Request.of("PEXPIREAT", name, Slice.of(key.expiresAtMs())).encodeTo(chunk);
     }
     flushChunk();
     channel.apply(1, new Slice());
+  }
+
+  private void sendAsRuns(int slot, Slice name, Value collection) {
+    elementRuns.export(
+        collection,
+        run -> {
+          makeRoomFor(name.length() + run.length());
+          batch.addElementRun(slot, name, run);
+        },
+        (element, value) -> {
+          flush();
+          send(PackedBatch.addition(collection.type(), name, List.of(element, value)));
+        });
+    flush();
+  }
+
+  private void send(Pieces pieces) {
+    for (Request piece = pieces.next(); piece != null; piece = pieces.next()) {
+      send(piece);
+    }
+  }
+
+  private void send(Request command) {
+    command.encodeTo(chunk);
+    if (chunk.length() >= CHUNK_BYTES) {
+      flushChunk();
+    }
   }
 
   /** A single element may be longer than the target lets an argument be. */

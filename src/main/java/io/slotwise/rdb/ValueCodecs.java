@@ -87,8 +87,19 @@ public final class ValueCodecs {
     return new DumpedValue(collection, new Slice());
   }
 
+  /** The inverse of {@link #restore(Slice)}. */
+  public Slice payload(DumpedValue value) {
+    ByteBuilder payload = new ByteBuilder(value.string().length() + 128);
+    if (value.collection() != null) {
+      dump(value.collection(), payload);
+    } else {
+      dump(value.string(), payload);
+    }
+    return payload.slice();
+  }
+
   /** Appends the {@code DUMP} payload of a collection. */
-  public void dump(Value value, ByteBuilder payload) {
+  void dump(Value value, ByteBuilder payload) {
     int start = payload.length();
     RdbOutput out = new RdbOutput(payload);
     out.writeByte(rdbType(value));
@@ -97,7 +108,7 @@ public final class ValueCodecs {
   }
 
   /** Appends the {@code DUMP} payload of a string. */
-  public static void dump(Slice string, ByteBuilder payload) {
+  private static void dump(Slice string, ByteBuilder payload) {
     int start = payload.length();
     RdbOutput out = new RdbOutput(payload);
     out.writeByte(RdbType.STRING);

@@ -1,17 +1,29 @@
 package io.slotwise.store;
 
+import com.dynatrace.hash4j.hashing.Hasher64;
 import io.slotwise.bytes.Slice;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** A map from byte strings to byte strings, of any size: the body of a large collection. */
 public final class ByteMap extends PackedTable {
+  private final long seed;
+  private final Hasher64 hasher;
   private long attachedBytes;
 
-  public ByteMap() {}
+  public ByteMap() {
+    this(KeyHash.SEED);
+  }
+
+  ByteMap(long seed) {
+    this.seed = seed;
+    hasher = KeyHash.hasher(seed);
+  }
 
   private ByteMap(ByteMap original) {
     super(original);
+    seed = original.seed;
+    hasher = original.hasher;
     attachedBytes = original.attachedBytes;
   }
 
@@ -25,13 +37,13 @@ public final class ByteMap extends PackedTable {
   }
 
   public boolean contains(Slice key) {
-    int hash = KeyHash.of(key);
+    int hash = hashOf(key);
     return segmentFor(hash).find(key, hash) != Segment.ABSENT;
   }
 
   /** Points {@code into} at the key's value, which holds until the map changes. */
   public @Nullable Slice get(Slice key, Slice into) {
-    int hash = KeyHash.of(key);
+    int hash = hashOf(key);
     Segment segment = segmentFor(hash);
     int position = segment.find(key, hash);
     return position == Segment.ABSENT ? null : value(segment, position, into);
@@ -39,7 +51,7 @@ public final class ByteMap extends PackedTable {
 
   /** Returns whether the key is new. */
   public boolean put(Slice key, Slice value) {
-    int hash = KeyHash.of(key);
+    int hash = hashOf(key);
     int found = segmentFor(hash).find(key, hash);
     if (found != Segment.ABSENT) {
       detach(hash, found);
@@ -57,7 +69,7 @@ public final class ByteMap extends PackedTable {
 
   /** Returns whether the key was there. */
   public boolean remove(Slice key) {
-    int hash = KeyHash.of(key);
+    int hash = hashOf(key);
     int position = segmentFor(hash).find(key, hash);
     if (position == Segment.ABSENT) {
       return false;
@@ -81,6 +93,15 @@ public final class ByteMap extends PackedTable {
     visitRandomPosition(random, pairs(visitor));
   }
 
+  long seed() {
+    return seed;
+  }
+
+  @Override
+  int hashOf(Slice key) {
+    return KeyHash.of(key, hasher);
+  }
+
   private void detach(int hash, int position) {
     if (segmentFor(hash).attachment(position) instanceof byte[] large) {
       attachedBytes -= HeapSizes.ofBytes(large.length);
@@ -88,7 +109,7 @@ public final class ByteMap extends PackedTable {
     }
   }
 
-  private static PositionVisitor pairs(PairVisitor visitor) {
+  static PositionVisitor pairs(PairVisitor visitor) {
     Slice key = new Slice();
     Slice value = new Slice();
     return (segment, position) ->

@@ -5,8 +5,8 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A reusable cursor on one key, present or not, and the only way to change the keyspace. The caller
- * holds the slot's lock. Expiry times are stored here but not judged.
+ * A reusable cursor on one key, present or not, through which commands change the keyspace. The
+ * caller holds the slot's lock. Expiry times are stored here but not judged.
  *
  * <p>The cursor finds its key again when another one has changed the table. It remembers numbers
  * and no segment, since storing a reference costs a collector barrier on every command.

@@ -13,6 +13,12 @@ public final class HashValue extends Value {
 
   private @Nullable ByteMap map;
 
+  public HashValue() {}
+
+  HashValue(ByteMap map) {
+    this.map = map;
+  }
+
   public static PackLimits limits(Config config) {
     return config.derived(HashValue::readLimits);
   }

@@ -5,13 +5,24 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import io.slotwise.bytes.Slice;
 import java.security.SecureRandom;
 
-/** Hashes keys and fields, with a seed per process so that nobody can prepare collisions. */
+/** Hashes keys and fields, with a secret seed so that nobody can prepare collisions. */
 public final class KeyHash {
-  private static final Hasher64 HASHER = Hashing.komihash5_0(new SecureRandom().nextLong());
+  /** This process's own, which hashes all but the collections that came as {@link ElementRuns}. */
+  static final long SEED = new SecureRandom().nextLong();
+
+  private static final Hasher64 HASHER = Hashing.komihash5_0(SEED);
 
   private KeyHash() {}
 
   public static int of(Slice key) {
-    return (int) HASHER.hashBytesToLong(key.array(), key.offset(), key.length());
+    return of(key, HASHER);
+  }
+
+  static Hasher64 hasher(long seed) {
+    return seed == SEED ? HASHER : Hashing.komihash5_0(seed);
+  }
+
+  static int of(Slice key, Hasher64 hasher) {
+    return (int) hasher.hashBytesToLong(key.array(), key.offset(), key.length());
   }
 }

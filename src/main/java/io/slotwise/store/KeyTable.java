@@ -8,9 +8,9 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys of one slot in one database, guarded by the slot's lock. Only an {@link Entry} changes
- * them. While a {@link Snapshot} holds the table it is frozen, and writers go on in a fork, unless
- * they can leave it {@link OldValues}.
+ * The keys of one slot in one database, guarded by the slot's lock. An {@link Entry} changes them,
+ * and {@link StringRuns} loads them. While a {@link Snapshot} holds the table it is frozen, and
+ * writers go on in a fork, unless they can leave it {@link OldValues}.
  *
  * <p>There is no expiry index. Each segment knows a time before which none of its keys expires, and
  * a sweep reads only the segments whose time has come.
@@ -210,7 +210,7 @@ public final class KeyTable extends PackedTable {
     segment.earliestExpiryMs = earliestMs;
   }
 
-  private PositionVisitor keys(Consumer<StoredKey> visitor) {
+  PositionVisitor keys(Consumer<StoredKey> visitor) {
     StoredKey key = new StoredKey(segmentFor(0));
     return (segment, position) -> visitor.accept(key.at(segment, position));
   }

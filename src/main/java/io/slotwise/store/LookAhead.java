@@ -62,7 +62,7 @@ public final class LookAhead {
     int end = Math.min(request.size(), from + MAX_ELEMENTS * step);
     for (int at = from; elements != null && end - at >= MIN_ELEMENTS * step; ) {
       for (; count < MAX_KEYS && at < end; at += step) {
-        hashes[count++] = KeyHash.of(request.arg(at));
+        hashes[count++] = elements.hashOf(request.arg(at));
       }
       long sum = 0;
       for (int i = 0; i < count; i++) {

@@ -115,23 +115,37 @@ abstract class PackedTable {
     return position;
   }
 
-  /** Spares an empty table the growing of its index, up to the size of one segment. */
-  final void expect(int entries) {
-    if (size == 0 && depth == 0) {
-      segmentBytes = 0;
-      install(new Segment(owner, 0, Math.min(entries, Segment.MAX_ENTRIES)), 0);
+  final boolean isOneSegment() {
+    return depth == 0;
+  }
+
+  /** The hash of a key in this table. */
+  int hashOf(Slice key) {
+    return KeyHash.of(key);
+  }
+
+  /** Gives a hash a segment of some depth and size beforehand, if its own is still empty. */
+  final void expect(int hash, int segmentDepth, int entries) {
+    Segment segment = writableSegmentFor(hash);
+    while (segment.size() == 0 && segment.depth < segmentDepth) {
+      split(segment, hash);
+      segment = segmentFor(hash);
+    }
+    if (segment.size() == 0) {
+      segmentBytes -= segment.memoryBytes();
+      install(new Segment(owner, segment.depth, Math.min(entries, Segment.MAX_ENTRIES)), hash);
     }
   }
 
   /**
    * Adds the entry that lies at an offset, under a key that is absent, and returns its position.
    *
-   * @param comingBytes the size of this entry and of those that are about to follow it
+   * @param comingBytes the size of this entry and of those that follow it into its segment, or 0
    */
   final int insertEntry(int hash, byte[] source, int offset, int comingBytes) {
     Segment segment = segmentWithRoomFor(hash);
     long bytesBefore = segment.memoryBytes();
-    int position = segment.insertEntry(hash, source, offset, depth == 0 ? comingBytes : 0);
+    int position = segment.insertEntry(hash, source, offset, comingBytes);
     segmentBytes += segment.memoryBytes() - bytesBefore;
     size++;
     return position;

@@ -21,14 +21,14 @@ final class ScoreMap extends PackedTable {
 
   /** NaN if the member is absent. */
   double get(Slice member) {
-    int hash = KeyHash.of(member);
+    int hash = hashOf(member);
     Segment segment = segmentFor(hash);
     int position = segment.find(member, hash);
     return position == Segment.ABSENT ? Double.NaN : score(segment, position);
   }
 
   void put(Slice member, double score) {
-    int hash = KeyHash.of(member);
+    int hash = hashOf(member);
     int position = reserve(member, hash, segmentFor(hash).find(member, hash), Double.BYTES);
     Segment segment = segmentFor(hash);
     long bits = Double.doubleToRawLongBits(score);
@@ -37,7 +37,7 @@ final class ScoreMap extends PackedTable {
 
   /** Removes a member that is there. */
   void remove(Slice member) {
-    int hash = KeyHash.of(member);
+    int hash = hashOf(member);
     removeAt(hash, segmentFor(hash).find(member, hash));
   }
 

@@ -411,11 +411,11 @@ final class Segment {
     return (int) (word >>> 16) & 0x7fff;
   }
 
-  private static int valueLength(byte[] page, int entry) {
+  static int valueLength(byte[] page, int entry) {
     return LittleEndian.getUnsignedShort(page, entry + 2);
   }
 
-  private static int keyOffset(byte[] page, int entry) {
+  static int keyOffset(byte[] page, int entry) {
     return entry + HEADER_BYTES + valueLength(page, entry);
   }
 

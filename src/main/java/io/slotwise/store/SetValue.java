@@ -18,6 +18,10 @@ public final class SetValue extends Value implements Scored {
     this(new IntegerSetBody());
   }
 
+  SetValue(ByteMap map) {
+    this(new SetBody.Hashed(map));
+  }
+
   private SetValue(SetBody body) {
     this.body = body;
   }

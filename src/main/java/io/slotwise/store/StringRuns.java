@@ -1,30 +1,20 @@
 package io.slotwise.store;
 
-import io.slotwise.bytes.ByteBuilder;
-import io.slotwise.bytes.LittleEndian;
+import static io.slotwise.store.Runs.require;
+
 import io.slotwise.bytes.Slice;
 import java.util.function.Consumer;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries small string keys between nodes as runs of {@link Segment} entries, end to end. One copy
- * per key on each side leaves so little to do that a move is quick before any of it is compiled.
- * One thread at a time may use an instance.
+ * Carries small string keys between nodes as {@link Runs}. One thread at a time may use an
+ * instance.
  */
 public final class StringRuns {
-  /** A key with a larger entry is not part of any run. */
-  private static final int MAX_ENTRY_BYTES = 2048;
-
-  private static final int RUN_BYTES = 32 * 1024;
-
   private final Keyspace keyspace;
-  private final ByteBuilder run = new ByteBuilder(RUN_BYTES + MAX_ENTRY_BYTES);
+  private final Runs cutter = new Runs();
   private final Slice name = new Slice();
-
-  /** Keeps the loads of {@link Segment#loadPages} from being optimised away. */
-  @SuppressWarnings("unused")
-  private long noise;
 
   public StringRuns(Keyspace keyspace) {
     this.keyspace = keyspace;
@@ -40,28 +30,7 @@ public final class StringRuns {
   }
 
   void export(KeyTable table, ObjIntConsumer<Slice> runs, Consumer<StoredKey> others) {
-    for (long cursor = 0; cursor < PackedTable.END; ) {
-      Segment segment = table.segmentFor((int) cursor);
-      noise += segment.loadPages();
-      int exported = 0;
-      for (int position = 0; position < segment.capacity(); ) {
-        int keys = 0;
-        for (run.clear(); position < segment.capacity() && run.length() < RUN_BYTES; position++) {
-          if (fitsRun(segment, position)) {
-            segment.appendEntryTo(run, position);
-            keys++;
-          }
-        }
-        if (keys > 0) {
-          runs.accept(run.slice(), keys);
-        }
-        exported += keys;
-      }
-      if (exported < segment.size()) {
-        exportOthers(segment, others);
-      }
-      cursor = PackedTable.segmentEnd(segment, cursor);
-    }
+    cutter.cut(table, (origin, run, keys) -> runs.accept(run, keys), table.keys(others));
   }
 
   /**
@@ -74,7 +43,7 @@ public final class StringRuns {
   public void load(int slot, Slice received, int keys, @Nullable Consumer<StoredKey> stored) {
     KeyTable table = keyspace.writableTableAt(keyspace.tableIndex(0, slot));
     try {
-      table.expect(keys);
+      table.expect(0, 0, keys);
       int end = received.offset() + received.length();
       int loaded = 0;
       for (int at = received.offset(); at < end; loaded++) {
@@ -98,19 +67,17 @@ public final class StringRuns {
       int at,
       int end,
       @Nullable Consumer<StoredKey> stored) {
-    require(end - at > Segment.HEADER_BYTES, "a run ends inside a key");
-    int keyLength = LittleEndian.getUnsignedShort(bytes, at);
-    int valueLength = LittleEndian.getUnsignedShort(bytes, at + Short.BYTES);
+    int next = Runs.entryEnd(bytes, at, end);
     int valueAt = at + Segment.HEADER_BYTES;
-    int next = valueAt + valueLength + keyLength;
-    require(next <= end && next - at <= MAX_ENTRY_BYTES, "a key of a run is too long");
+    int valueLength = Segment.valueLength(bytes, at);
     require(KeyLayout.isInlineString(bytes, valueAt, valueLength), "a value of a run is malformed");
-    name.set(bytes, valueAt + valueLength, keyLength);
+    name.set(bytes, valueAt + valueLength, next - valueAt - valueLength);
     require(keyspace.slotOf(name) == slot, "a key is not in its section's slot");
 
     int hash = KeyHash.of(name);
     require(table.segmentFor(hash).find(name, hash) == Segment.ABSENT, "a key has come twice");
-    int position = table.insertEntry(hash, bytes, at, end - at);
+    // Under this node's seed, the run is spread over all segments of a table that has several.
+    int position = table.insertEntry(hash, bytes, at, table.isOneSegment() ? end - at : 0);
     Segment segment = table.segmentFor(hash);
     table.countExpiry(segment, KeyLayout.expiresAtMs(bytes, valueAt));
     keyspace.tagGroups().created(table, name, hash);
@@ -118,26 +85,5 @@ public final class StringRuns {
       stored.accept(new StoredKey(segment).at(segment, position));
     }
     return next;
-  }
-
-  private static void exportOthers(Segment segment, Consumer<StoredKey> others) {
-    StoredKey key = new StoredKey(segment);
-    for (int position = 0; position < segment.capacity(); position++) {
-      if (segment.isOccupied(position) && !fitsRun(segment, position)) {
-        others.accept(key.at(segment, position));
-      }
-    }
-  }
-
-  private static boolean fitsRun(Segment segment, int position) {
-    return segment.isOccupied(position)
-        && segment.attachment(position) == null
-        && segment.entryBytes(position) <= MAX_ENTRY_BYTES;
-  }
-
-  private static void require(boolean condition, String problem) {
-    if (!condition) {
-      throw new IllegalArgumentException(problem);
-    }
   }
 }

@@ -20,6 +20,7 @@ import io.slotwise.testing.TestServer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -90,6 +91,32 @@ class AtomicMoveTest {
       }
     }
     eventually().until(() -> held(source, 10) + held(cluster.server(3), 10) == 0);
+  }
+
+  @Test
+  void largeHashesAndSetsArriveWithElementsOfEverySize() {
+    String tag = tagOf(15);
+    List<String> elements =
+        IntStream.range(0, 3000).mapToObj(i -> i + "x".repeat(i % 100 == 0 ? 5000 : 50)).toList();
+    for (int i = 0; i < elements.size(); i++) {
+      source.call("HSET", tag + "mixed", i, elements.get(i));
+      source.call("SADD", tag + "set", elements.get(i));
+    }
+    for (int i = 0; i < 100; i++) {
+      source.call("HSET", tag + "long values", i, "x".repeat(3000));
+    }
+
+    assertThat(Moves.move(source, target, 15, 15)).containsEntry("keys_done", 3L);
+
+    Set<String> expected = Set.copyOf(elements);
+    cluster.awaitAgreement();
+    cluster.server(4).call("READONLY");
+    for (TestServer copy : List.of(target, cluster.server(4))) {
+      assertThat(Set.copyOf(copy.client().list("HVALS", tag + "mixed"))).isEqualTo(expected);
+      assertThat(Set.copyOf(copy.client().list("SMEMBERS", tag + "set"))).isEqualTo(expected);
+      assertThat(copy.call("HGET", tag + "mixed", 7)).isEqualTo(elements.get(7));
+      assertThat(copy.call("HLEN", tag + "long values")).isEqualTo(100L);
+    }
   }
 
   @Test

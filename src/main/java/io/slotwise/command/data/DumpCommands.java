@@ -7,7 +7,6 @@ import static io.slotwise.command.CommandFlag.WRITE;
 import static io.slotwise.command.KeyAccess.OVERWRITE;
 import static io.slotwise.command.KeyAccess.READ;
 
-import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.Category;
@@ -79,14 +78,9 @@ public final class DumpCommands {
 
   /** What {@code DUMP} gives for a key that exists. */
   public static Slice payload(Entry entry, ValueCodecs codecs) {
-    ByteBuilder payload = new ByteBuilder(128);
     Value collection = entry.collection();
-    if (collection != null) {
-      codecs.dump(collection, payload);
-    } else {
-      ValueCodecs.dump(entry.string(), payload);
-    }
-    return payload.slice();
+    return codecs.payload(
+        new DumpedValue(collection, collection == null ? entry.string() : new Slice()));
   }
 
   private static void dump(Call call, ValueCodecs codecs) {

@@ -130,7 +130,6 @@ public final class KeyCommands {
     call.reply().flag(possible);
   }
 
-  /** Unlike {@link Key#copyFrom} this asks for no room, since the source goes. */
   private static void transfer(Key source, Key target, String event) {
     target.moveFrom(source);
     source.changed(EventClass.GENERIC, event + "_from");
