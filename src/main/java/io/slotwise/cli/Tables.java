@@ -16,12 +16,13 @@ final class Tables {
   private Tables() {}
 
   static List<String> status(JsonObject status) {
+    int nodeCount = status.getJsonArray("nodes").size();
     List<String> lines = new ArrayList<>();
     lines.add(
-        "The cluster is %s: %d nodes, %s of 16,384 slots assigned."
+        "The cluster is %s: %s, %s of 16,384 slots assigned."
             .formatted(
                 status.getString("state"),
-                status.getJsonArray("nodes").size(),
+                nodeCount == 1 ? "1 node" : nodeCount + " nodes",
                 Text.count(status.getLong("slotsAssigned"))));
     JsonObject autopilot = status.getJsonObject("autopilot");
     if (autopilot.getBoolean("managed") || autopilot.getBoolean("paused")) {

@@ -10,6 +10,7 @@ import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.eventbus.DeliveryOptions;
 import io.vertx.core.eventbus.EventBus;
+import io.vertx.core.eventbus.ReplyException;
 import io.vertx.core.json.JsonObject;
 import io.vertx.spi.cluster.hazelcast.HazelcastClusterManager;
 import java.security.GeneralSecurityException;
@@ -41,6 +42,9 @@ public final class MoveSlots {
             .await();
     try {
       move(vertx.eventBus(), JsonObject.of("slots", args[2], "to", args[3]));
+    } catch (ReplyException refusal) {
+      // It has no stack trace, on which Java 17's launcher of source files would fail.
+      throw new IllegalStateException(refusal.failureCode() + ": " + refusal.getMessage(), refusal);
     } finally {
       vertx.close().await();
       member.shutdown();
