@@ -1,6 +1,7 @@
 package io.slotwise.log;
 
 import io.slotwise.slot.SlotSet;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 public final class Journal {
   private final ChangeLog log = new ChangeLog();
   private final @Nullable ChangeLog[] taps = new ChangeLog[SlotSet.SLOT_COUNT];
+
+  /** Spares writes a cache miss in {@link #taps} while no slot is moving. */
+  private final AtomicInteger tappedSlots = new AtomicInteger();
 
   public ChangeLog log() {
     return log;
@@ -23,6 +27,7 @@ public final class Journal {
 
   /** Copies a slot's effects to a log from now on, without transaction marks; null stops that. */
   public void tap(int slot, @Nullable ChangeLog tap) {
+    tappedSlots.addAndGet((tap == null ? 0 : 1) - (taps[slot] == null ? 0 : 1));
     taps[slot] = tap;
   }
 
@@ -39,6 +44,6 @@ public final class Journal {
   }
 
   private @Nullable ChangeLog tapOf(int slot) {
-    return slot == Effects.NO_SLOT ? null : taps[slot];
+    return slot == Effects.NO_SLOT || tappedSlots.get() == 0 ? null : taps[slot];
   }
 }

@@ -88,7 +88,16 @@ public final class KeyTable extends PackedTable {
   /** As {@link #forEach(Consumer)}, with the strings as they were before some were overwritten. */
   void forEach(OldValues kept, Consumer<StoredKey> visitor) {
     StoredKey key = new StoredKey(segmentFor(0), kept.isEmpty() ? null : kept);
-    scanPositions(0, Long.MAX_VALUE, (segment, at) -> visitor.accept(key.at(segment, at)));
+    for (long cursor = 0; cursor < END; ) {
+      Segment segment = segmentFor((int) cursor);
+      key.noise += segment.loadPages();
+      for (int position = 0; position < segment.capacity(); position++) {
+        if (segment.isOccupied(position)) {
+          visitor.accept(key.at(segment, position));
+        }
+      }
+      cursor = segmentEnd(segment, cursor);
+    }
   }
 
   /** Visits one key of a table that is not empty. */

@@ -1,6 +1,5 @@
 package io.slotwise.store;
 
-import io.slotwise.bytes.LittleEndian;
 import io.slotwise.bytes.Slice;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
@@ -11,28 +10,31 @@ import org.jspecify.annotations.Nullable;
  * Keeping these few bytes spares the writer a fork, whose copies the collector would have to move.
  *
  * <pre>
- * record:  i64 index word | u16 length | string
- * state:   OPEN ⇄ WRITING while one writer, under the slot's lock, keeps and overwrites a string
- *          OPEN → SEALED  when the snapshot comes to the table; from then on writers fork
+ * OPEN ⇄ WRITING while one writer, under the slot's lock, keeps and overwrites a string
+ * OPEN → SEALED  when the snapshot comes to the table; from then on writers fork
  * </pre>
  */
 final class OldValues {
   /** With this much kept for one table, its writers fork. */
   private static final int MAX_BYTES = 2048;
 
-  private static final int HEAD_BYTES = Long.BYTES + Short.BYTES;
+  private static final int OVERHEAD_BYTES = 32;
   private static final int OPEN = 0;
   private static final int WRITING = 1;
   private static final int SEALED = 2;
-  private static final byte[] NO_RECORDS = {};
+  private static final long[] NO_WORDS = {};
+  private static final byte[][] NO_STRINGS = {};
   private static final AtomicIntegerFieldUpdater<OldValues> STATE =
       AtomicIntegerFieldUpdater.newUpdater(OldValues.class, "state");
 
   private volatile int state;
-  private byte[] records = NO_RECORDS;
 
-  /** A bit for each record, by its hash, which spares most searches the walk. */
-  private long filter;
+  /** The index word of each kept string's entry. */
+  private long[] words = NO_WORDS;
+
+  private byte[][] strings = NO_STRINGS;
+  private int count;
+  private int keptBytes;
 
   /** Keeps an entry's string and runs the overwriting of it, or returns false and does neither. */
   boolean tryKeep(long word, Slice string, Runnable overwrite) {
@@ -40,16 +42,8 @@ final class OldValues {
       return false;
     }
     try {
-      if (find(word) < 0) {
-        int at = records.length;
-        if (at + HEAD_BYTES + string.length() > MAX_BYTES) {
-          return false;
-        }
-        records = Arrays.copyOf(records, at + HEAD_BYTES + string.length());
-        LittleEndian.putLong(records, at, word);
-        LittleEndian.putShort(records, at + Long.BYTES, string.length());
-        string.copyTo(records, at + HEAD_BYTES);
-        filter |= bitOf(word);
+      if (find(word) < 0 && !tryAdd(word, string)) {
+        return false;
       }
       overwrite.run();
       return true;
@@ -67,34 +61,41 @@ final class OldValues {
   }
 
   boolean isEmpty() {
-    return records.length == 0;
+    return count == 0;
   }
 
   @Nullable Slice get(long word, Slice into) {
     int at = find(word);
-    return at < 0 ? null : into.set(records, at + HEAD_BYTES, lengthAt(at));
+    return at < 0 ? null : into.set(strings[at], 0, strings[at].length);
   }
 
   /** The table goes on referring to this object, so it should hold nothing. */
   void clear() {
-    records = NO_RECORDS;
+    words = NO_WORDS;
+    strings = NO_STRINGS;
+    count = 0;
   }
 
-  private static long bitOf(long word) {
-    return 1L << (word >>> Integer.SIZE);
+  private boolean tryAdd(long word, Slice string) {
+    if (keptBytes + OVERHEAD_BYTES + string.length() > MAX_BYTES) {
+      return false;
+    }
+    if (count == words.length) {
+      strings = Arrays.copyOf(strings, 2 * count + 2);
+      words = Arrays.copyOf(words, strings.length);
+    }
+    strings[count] = string.toArray();
+    words[count++] = word;
+    keptBytes += OVERHEAD_BYTES + string.length();
+    return true;
   }
 
   private int find(long word) {
-    int end = (filter & bitOf(word)) == 0 ? 0 : records.length;
-    for (int at = 0; at < end; at += HEAD_BYTES + lengthAt(at)) {
-      if (LittleEndian.getLong(records, at) == word) {
+    for (int at = 0; at < count; at++) {
+      if (words[at] == word) {
         return at;
       }
     }
     return -1;
-  }
-
-  private int lengthAt(int at) {
-    return LittleEndian.getUnsignedShort(records, at + Long.BYTES);
   }
 }

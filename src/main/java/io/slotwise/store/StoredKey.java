@@ -8,6 +8,9 @@ public final class StoredKey {
   /** The expiry time of a key that has none. */
   public static final long NEVER = Long.MAX_VALUE;
 
+  /** Keeps the loads of {@link Segment#loadPages} from being optimised away. */
+  long noise;
+
   private final Slice name = new Slice();
   private final Slice string = new Slice();
   private Segment segment;
