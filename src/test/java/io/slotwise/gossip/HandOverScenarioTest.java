@@ -69,8 +69,8 @@ class HandOverScenarioTest {
     move.stopBefore = Step.DONE;
     runUntil(() -> !move.isRunning());
 
-    assertThat(rules.phasesSeen).doesNotContainKey(Phase.OFFERED);
     assertEndsServedBy("a");
+    assertThat(rules.phasesSeen).doesNotContainKey(Phase.OFFERED);
   }
 
   @Test
