@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.LongStream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -35,16 +35,11 @@ class AclAgainstRedisTest {
       BITFIELD a1 GET u8 0 SET u8 0 1,SORT a1 STORE c,EVAL s 1 a1,EVAL_RO s 1 a1"""
           .transform(text -> List.of(text.split(",")));
 
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins();
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @BeforeEach

@@ -5,15 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class CodisRightsTest {
-  private static TestNode node;
-  private RespClient tenant;
+  @AutoClose private static TestNode node;
+  @AutoClose private RespClient tenant;
 
   @BeforeAll
   static void start() {
@@ -22,20 +21,10 @@ class CodisRightsTest {
     node.client().line("MSET own:1 1 other secret");
   }
 
-  @AfterAll
-  static void stop() {
-    node.close();
-  }
-
   @BeforeEach
   void logIn() {
     tenant = node.connect();
     tenant.line("AUTH tenant t");
-  }
-
-  @AfterEach
-  void leave() {
-    tenant.close();
   }
 
   @Test

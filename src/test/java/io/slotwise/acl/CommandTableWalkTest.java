@@ -13,7 +13,7 @@ import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
@@ -35,7 +35,7 @@ class CommandTableWalkTest {
           readwrite select slotwise|check slotwise|help slotwise|migrations slotwise|nodes \
           slotwise|slots slotwise|status wait""";
 
-  private static TestNode node;
+  @AutoClose private static TestNode node;
   private static List<Command> commands;
 
   @BeforeAll
@@ -49,11 +49,6 @@ class CommandTableWalkTest {
         node.node().engine().commands().all().stream()
             .filter(command -> command.subcommands().isEmpty() || command.accepts(1))
             .toList();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @Test

@@ -1,13 +1,13 @@
 package io.slotwise.acl;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitBlocked;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -16,17 +16,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A change to a user reaches the connections that it already has, whatever they are doing. */
 class LiveConnectionsTest {
-  private static TestNode node;
-  private RespClient user;
+  @AutoClose private static TestNode node;
+  @AutoClose private RespClient user;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @BeforeEach
@@ -35,11 +30,6 @@ class LiveConnectionsTest {
     node.call("FLUSHALL");
     user = node.connect();
     user.line("AUTH u p");
-  }
-
-  @AfterEach
-  void leave() {
-    user.close();
   }
 
   @Test
@@ -86,7 +76,7 @@ class LiveConnectionsTest {
   @Test
   void aBlockedClientThatLosesItsKeyTakesNothing() {
     user.send("BLPOP", "a", 0);
-    eventually().until(() -> node.client().info("blocked_clients").equals("1"));
+    awaitBlocked(node, 1);
     node.client().line("ACL SETUSER u resetkeys");
     node.call("RPUSH", "a", "v");
     assertThat((String) user.read()).startsWith("-NOPERM");

@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.UUID;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
@@ -28,7 +28,7 @@ class AccessTest {
   private static final String PASSWORD = "pä:ss";
   private static final JsonObject NOTHING = JsonObject.of();
 
-  private static TestNode node;
+  @AutoClose private static TestNode node;
   private static Http anonymous;
   private static Http operator;
 
@@ -37,11 +37,6 @@ class AccessTest {
     node = TestCluster.newNode("requirepass " + PASSWORD, "http-allowed-hosts ops.test *.svc.test");
     anonymous = Http.of(node);
     operator = anonymous.as("default", PASSWORD);
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @Test

@@ -1,7 +1,6 @@
 package io.slotwise.admin;
 
 import static io.slotwise.testing.Conditions.eventually;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -9,17 +8,13 @@ import io.slotwise.admin.example.MoveSlots;
 import io.slotwise.membership.Membership;
 import io.slotwise.testing.Http;
 import io.slotwise.testing.Ports;
+import io.slotwise.testing.Programs;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import io.vertx.core.eventbus.EventBus;
 import io.vertx.core.json.JsonObject;
-import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
 /** Nodes with Hazelcast and a password. */
@@ -27,7 +22,7 @@ class ClusteredEventBusTest {
   private static final String PASSWORD = "a-long-secret";
 
   @Test
-  void theFirstNodeIsReadyAloneAndASeparateProgramMovesSlotsOverTheEventBus() throws IOException {
+  void theFirstNodeIsReadyAloneAndASeparateProgramMovesSlotsOverTheEventBus() {
     try (TestNode first = TestCluster.newNode()) {
       String[] managed = {
         "join " + first.address(),
@@ -83,17 +78,13 @@ class ClusteredEventBusTest {
         .eventBus();
   }
 
-  private static String runExample(TestNode seed, String slots, String target) throws IOException {
-    List<String> command = new ArrayList<>(ServerProcess.slotwiseCommand());
-    command.set(command.size() - 1, MoveSlots.class.getName());
-    command.addAll(
-        List.of("127.0.0.1:" + Ports.next(), "127.0.0.1:" + (seed.port() + 20_000), slots, target));
-    ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
-    builder.environment().put("REDISCLI_AUTH", PASSWORD);
-    Process process = builder.start();
-    CompletableFuture.delayedExecutor(3, TimeUnit.MINUTES).execute(process::destroyForcibly);
-    String output = new String(process.getInputStream().readAllBytes(), UTF_8);
-    assertThat(process.onExit().join().exitValue()).as(output).isZero();
-    return output;
+  private static String runExample(TestNode seed, String slots, String target) {
+    String own = "127.0.0.1:" + Ports.next();
+    String member = "127.0.0.1:" + (seed.port() + 20_000);
+    ProcessBuilder example =
+        new ProcessBuilder(
+            ServerProcess.javaCommand(1024, MoveSlots.class, own, member, slots, target));
+    example.environment().put("REDISCLI_AUTH", PASSWORD);
+    return Programs.run(example, "").assertSuccess();
   }
 }

@@ -1,6 +1,7 @@
 package io.slotwise.admin;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Moves.limitRate;
 import static io.slotwise.testing.TestCluster.id;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,24 +10,17 @@ import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
 import java.io.IOException;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.openqa.selenium.By;
 
 class DashboardTest {
-  private static Browser browser;
+  @AutoClose private static Browser browser;
 
   @BeforeAll
   static void start() throws IOException {
     browser = new Browser();
-  }
-
-  @AfterAll
-  static void stop() {
-    if (browser != null) {
-      browser.close();
-    }
   }
 
   @Test
@@ -38,7 +32,7 @@ class DashboardTest {
       cluster.awaitAgreement();
       Fixtures.fill(first, 0, 1000);
       Fixtures.fill(first, 16_383, 1000);
-      Fixtures.limitRate(first, 1000);
+      limitRate(first, 1000);
       open(Http.of(first).origin());
       browser.awaitText("#state", "Healthy");
       browser.awaitText("#totals", "2,000", "3 of 3 nodes up");
@@ -50,7 +44,7 @@ class DashboardTest {
       assertThat(Http.of(first).read("migrations").getJsonArray("migrations")).isEmpty();
       browser.click("#start");
       browser.awaitText(".move.active", first.address(), added.address(), "%");
-      Fixtures.limitRate(first, 0);
+      limitRate(first, 0);
       browser.awaitText(".move.ended", "success", "1,000 keys");
       browser.awaitText(".shard h3", "8,192 slots\n8,192 slots");
       assertThat(colorOfSlot(0)).isNotEqualTo(colorOfSlot(16_383));

@@ -47,17 +47,7 @@ final class Fixtures {
 
   /** Puts keys of a kilobyte each into one slot. */
   static void fill(TestServer owner, int slot, int keys) {
-    String tag = TestCluster.tagOf(slot);
-    for (int key = 0; key < keys; key++) {
-      owner.client().send("SET", tag + key, "x".repeat(1000));
-    }
-    for (int key = 0; key < keys; key++) {
-      owner.client().read();
-    }
-  }
-
-  static void limitRate(TestServer server, long bytesPerSecond) {
-    server.call("CONFIG", "SET", "migration-max-bytes-per-second", bytesPerSecond);
+    owner.client().fill(TestCluster.tagOf(slot), keys, "x".repeat(1000));
   }
 
   /** The value of one series in a scrape, or -1 if there is none. */

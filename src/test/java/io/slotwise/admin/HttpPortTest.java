@@ -57,7 +57,7 @@ class HttpPortTest {
       Path file = node.directory().resolve("dump.rdb");
       byte[] saved = Files.readAllBytes(file);
       Files.delete(file);
-      assertThat(Programs.run("mkfifo", file.toString()).exitStatus()).isZero();
+      Programs.run("mkfifo", file.toString()).assertSuccess();
       Http http = Http.of(node);
       CompletableFuture<Void> starting = CompletableFuture.runAsync(node::start);
       try {

@@ -14,14 +14,14 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** Holds docs/admin.md against a running cluster. */
 class ReferenceTest {
   private static String page;
-  private static TestCluster cluster;
+  @AutoClose private static TestCluster cluster;
   private static Http http;
 
   @BeforeAll
@@ -30,11 +30,6 @@ class ReferenceTest {
     cluster = TestCluster.started(2, 1);
     http = Http.of(cluster.server(0));
     eventually().until(() -> http.read("status").getString("state").equals("ok"));
-  }
-
-  @AfterAll
-  static void stop() {
-    cluster.close();
   }
 
   @Test

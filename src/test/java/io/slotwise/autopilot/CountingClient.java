@@ -1,8 +1,8 @@
 package io.slotwise.autopilot;
 
-import static io.slotwise.testing.Conditions.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slotwise.testing.Repeater;
 import io.slotwise.testing.RoutingClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
@@ -13,14 +13,13 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.locks.LockSupport;
 
 /**
  * Fills a cluster, then keeps counting in it, and notes every reply that is not the next number.
  */
 final class CountingClient implements AutoCloseable {
   private static final int COUNTERS = 200;
-  private static final long PACE_NANOS = 1_000_000;
+  private static final Duration PACE = Duration.ofMillis(1);
 
   private final TestCluster cluster;
   private final int keys;
@@ -28,9 +27,10 @@ final class CountingClient implements AutoCloseable {
   private final boolean[] unanswered = new boolean[COUNTERS];
   private final List<String> errors = Collections.synchronizedList(new ArrayList<>());
   private final List<String> losses = new CopyOnWriteArrayList<>();
-  private final Thread thread = new Thread(this::count, "counting-client");
+
   private final RoutingClient client;
-  private volatile boolean stopped;
+  private final Repeater counting;
+  private int turn;
 
   CountingClient(TestCluster cluster, int keys) {
     this.cluster = cluster;
@@ -39,7 +39,7 @@ final class CountingClient implements AutoCloseable {
     for (int key = 0; key < keys; key++) {
       assertThat(client.call("SET", "key" + key, valueOf(key))).isEqualTo("+OK");
     }
-    thread.start();
+    counting = new Repeater(PACE, () -> count(turn++ % COUNTERS));
   }
 
   /** Replies that were errors, or never came. */
@@ -73,20 +73,16 @@ final class CountingClient implements AutoCloseable {
 
   @Override
   public void close() {
-    stopped = true;
-    eventually().until(() -> !thread.isAlive());
+    counting.close();
     client.close();
   }
 
-  private void count() {
-    for (int counter = 0; !stopped; counter = (counter + 1) % COUNTERS) {
-      try {
-        note(counter, client.call("INCR", "counter" + counter));
-      } catch (UncheckedIOException e) {
-        unanswered[counter] = true;
-        errors.add(e.toString());
-      }
-      LockSupport.parkNanos(PACE_NANOS);
+  private void count(int counter) {
+    try {
+      note(counter, client.call("INCR", "counter" + counter));
+    } catch (UncheckedIOException e) {
+      unanswered[counter] = true;
+      errors.add(e.toString());
     }
   }
 

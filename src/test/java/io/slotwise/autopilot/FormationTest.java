@@ -16,16 +16,11 @@ import io.slotwise.testing.TestServer;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class FormationTest {
-  private final TestCluster nodes = new TestCluster();
-
-  @AfterEach
-  void stopNodes() {
-    nodes.close();
-  }
+  @AutoClose private final TestCluster nodes = new TestCluster();
 
   @Test
   void onlyTheFormerFormsAndOnlyWhenEveryPeerIsFresh() {

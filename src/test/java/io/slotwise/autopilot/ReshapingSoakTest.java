@@ -4,6 +4,7 @@ import static io.slotwise.testing.Conditions.eventually;
 import static io.slotwise.testing.ManagedCluster.awaitDrained;
 import static io.slotwise.testing.ManagedCluster.drain;
 import static io.slotwise.testing.ManagedCluster.status;
+import static io.slotwise.testing.Moves.limitRate;
 import static io.slotwise.testing.TestCluster.id;
 import static io.slotwise.testing.TestCluster.view;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -20,7 +21,7 @@ import org.junit.jupiter.api.Test;
 @Tag("soak")
 class ReshapingSoakTest {
   private static final int KEYS = 5000;
-  private static final String SLOW_MOVES = "30kb";
+  private static final long SLOW_BYTES_PER_SECOND = 30 * 1024;
 
   @Test
   void threeShardsBecomeFiveAndThreeAgainWithoutAClientError() {
@@ -53,13 +54,13 @@ class ReshapingSoakTest {
         assertThat(managed.server(0).call("CLUSTER", "AUTOPILOT", "PAUSE")).isEqualTo("+OK");
         List<TestServer> added = managed.add(4);
         eventually().until(() -> view(managed.server(0)).nodes().size() == 10);
-        limitMoves(managed, SLOW_MOVES);
+        limitMoves(managed, SLOW_BYTES_PER_SECOND);
         assertThat(managed.server(0).call("CLUSTER", "AUTOPILOT", "RESUME")).isEqualTo("+OK");
         killLeaderDuringMove(managed, client);
         managed.awaitShape(5, 5);
 
         client.errors().clear();
-        limitMoves(managed, SLOW_MOVES);
+        limitMoves(managed, SLOW_BYTES_PER_SECOND);
         assertThat(drain(managed.server(0), added)).isEqualTo("+OK");
         killLeaderDuringMove(managed, client);
         awaitDrained(added);
@@ -83,7 +84,7 @@ class ReshapingSoakTest {
                 .orElseThrow();
     assertThat(client.errors()).as("errors before the kill").isEmpty();
     leader.kill();
-    limitMoves(managed, "0");
+    limitMoves(managed, 0);
     TestServer witness = managed.cluster().running().get(0);
     eventually()
         .until(() -> view(witness).node(leaderId.toString()).filter(NodeInfo::isVoter).isEmpty());
@@ -94,11 +95,8 @@ class ReshapingSoakTest {
     return server.call("CLUSTER", "GETSLOTMIGRATIONS").toString().contains("copying");
   }
 
-  private static void limitMoves(ManagedCluster managed, String rate) {
-    for (TestServer server : managed.cluster().running()) {
-      assertThat(server.call("CONFIG", "SET", "migration-max-bytes-per-second", rate))
-          .isEqualTo("+OK");
-    }
+  private static void limitMoves(ManagedCluster managed, long bytesPerSecond) {
+    managed.cluster().running().forEach(server -> limitRate(server, bytesPerSecond));
   }
 
   private static void report(long writes, CountingClient client) {

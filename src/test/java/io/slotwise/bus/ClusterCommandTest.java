@@ -10,7 +10,7 @@ import io.slotwise.testing.Twins;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,7 +21,7 @@ class ClusterCommandTest {
   private static final String ME = "a".repeat(40);
   private static final String PRIMARY = "b".repeat(40);
   private static final String REPLICA = "c".repeat(40);
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   /** The two peers have no address, so neither twin tries to reach them. */
   @BeforeAll
@@ -50,11 +50,6 @@ class ClusterCommandTest {
       eventually().until(() -> TestCluster.isUp(server));
     }
     agree("CLUSTER SETSLOT 100 NODE $primary\nCLUSTER SETSLOT 150 NODE $primary");
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @Test

@@ -1,6 +1,7 @@
 package io.slotwise.bus;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Replicating.awaitLink;
 import static io.slotwise.testing.TestCluster.id;
 import static io.slotwise.testing.TestCluster.newNode;
 import static io.slotwise.testing.TestCluster.newRedis;
@@ -29,7 +30,7 @@ class FailoverTest {
     TestNode primary = newNode(PATIENT);
     TestServer replica = redisReplica ? newRedis() : newNode(PATIENT);
     try (TestCluster cluster = TestCluster.formed(1, List.of(primary, replica))) {
-      awaitSync(replica);
+      awaitLink(replica);
       primary.call("SET", KEY, "precious");
       eventually().until(() -> replica.client().number("DBSIZE") == 1);
 
@@ -56,7 +57,7 @@ class FailoverTest {
           CompletableFuture.supplyAsync(() -> count(first, second, done));
       try {
         for (TestServer successor : List.of(second, first)) {
-          awaitSync(successor);
+          awaitLink(successor);
           assertThat(successor.call("CLUSTER", "FAILOVER")).isEqualTo("+OK");
           eventually().until(() -> view(successor).myself().isVoter());
           cluster.awaitAgreement();
@@ -87,9 +88,5 @@ class FailoverTest {
       }
     }
     return count;
-  }
-
-  private static void awaitSync(TestServer replica) {
-    eventually().until(() -> "up".equals(replica.client().info("master_link_status")));
   }
 }

@@ -14,19 +14,14 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class NodesFileTest {
-  private final TestNode node = newNode();
+  @AutoClose private final TestNode node = newNode();
   private final Path file = node.directory().resolve("nodes.conf");
-
-  @AfterEach
-  void stop() {
-    node.close();
-  }
 
   @Test
   void aChangeIsOnDiskWhenItIsAcknowledged() throws IOException {

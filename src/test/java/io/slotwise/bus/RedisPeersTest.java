@@ -12,14 +12,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.slotwise.gossip.NodeInfo;
 import io.slotwise.gossip.Publication;
 import io.slotwise.testing.Programs;
+import io.slotwise.testing.RedisCli;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -158,25 +159,26 @@ class RedisPeersTest {
   void redisCliCreatesChecksAndDescribesACluster() {
     List<TestNode> nodes = Stream.generate(TestCluster::newNode).limit(6).toList();
     try {
-      List<String> create = new ArrayList<>(List.of("--cluster", "create"));
-      nodes.forEach(node -> create.add(node.address()));
-      create.addAll(List.of("--cluster-replicas", "1", "--cluster-yes"));
-      assertThat(redisCli(create.toArray(String[]::new))).contains("[OK] All 16384 slots covered.");
+      String addresses = nodes.stream().map(TestNode::address).collect(Collectors.joining(" "));
+      assertThat(RedisCli.cluster("create " + addresses + " --cluster-replicas 1"))
+          .contains("[OK] All 16384 slots covered.");
       eventually().until(() -> nodes.stream().allMatch(TestCluster::isUp));
-      assertThat(redisCli("-c", "-p", "" + nodes.get(0).port(), "SET", "foo", "bar"))
+      assertThat(
+              Programs.run("redis-cli", "-c", "-p", "" + nodes.get(0).port(), "SET", "foo", "bar")
+                  .output())
           .contains("OK");
 
       eventually()
           .untilAsserted(
               () ->
-                  assertThat(redisCli("--cluster", "check", nodes.get(4).address()))
+                  assertThat(RedisCli.cluster("check " + nodes.get(4).address()))
                       .contains("[OK] All nodes agree", "1 additional replica(s)")
                       .doesNotContain("WARNING"));
-      assertThat(redisCli("--cluster", "info", nodes.get(0).address()))
+      assertThat(RedisCli.cluster("info " + nodes.get(0).address()))
           .contains("[OK] 1 keys in 3 masters.");
 
       TestNode leaver = nodes.get(5);
-      assertThat(redisCli("--cluster", "del-node", nodes.get(0).address(), id(leaver)))
+      assertThat(RedisCli.cluster("del-node " + nodes.get(0).address() + " " + id(leaver)))
           .contains("RESET SOFT");
       assertThat(view(leaver).nodes()).singleElement().matches(NodeInfo::isPrimary);
       assertThat(view(nodes.get(0)).nodes()).hasSize(5);
@@ -189,11 +191,5 @@ class RedisPeersTest {
     assertThat(taker.call("CLUSTER", "SETSLOT", slot, "IMPORTING", id(namedSource)))
         .isEqualTo("+OK");
     assertThat(taker.call("CLUSTER", "SETSLOT", slot, "NODE", id(taker))).isEqualTo("+OK");
-  }
-
-  private static String redisCli(String... arguments) {
-    Programs.Result result = Programs.run("redis-cli", arguments);
-    assertThat(result.exitStatus()).as(result.output()).isZero();
-    return result.output();
   }
 }

@@ -1,6 +1,7 @@
 package io.slotwise.cli;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Moves.limitRate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.TestCluster;
@@ -9,7 +10,7 @@ import io.vertx.core.json.JsonObject;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -18,7 +19,7 @@ class FollowerTest {
   private static final int KEYS = 7;
   private static final int SLOT = 100;
 
-  private TestCluster cluster;
+  @AutoClose private TestCluster cluster;
   private TestServer first;
   private TestServer second;
 
@@ -30,12 +31,7 @@ class FollowerTest {
     for (int key = 0; key < KEYS; key++) {
       first.call("SET", TestCluster.tagOf(SLOT) + key, "x".repeat(100_000));
     }
-    first.call("CONFIG", "SET", "migration-max-bytes-per-second", 1000);
-  }
-
-  @AfterEach
-  void stop() {
-    cluster.close();
+    limitRate(first, 1000);
   }
 
   @Test
@@ -44,7 +40,7 @@ class FollowerTest {
     moveBeside(second, 16000, first);
     moveBeside(first, SLOT + 1, second);
     eventually().until(() -> cluster.ownerOf(16000).equals(first));
-    first.call("CONFIG", "SET", "migration-max-bytes-per-second", 0);
+    limitRate(first, 0);
     assertThat(outcome.join().getInteger("keys")).isEqualTo(KEYS);
   }
 
@@ -54,7 +50,7 @@ class FollowerTest {
     CompletableFuture<JsonObject> outcome = begin("drain " + first.address());
     moveBeside(second, 16000, third);
     eventually().until(() -> cluster.ownerOf(16000).equals(third));
-    first.call("CONFIG", "SET", "migration-max-bytes-per-second", 0);
+    limitRate(first, 0);
     assertThat(outcome.join().getInteger("keys")).isEqualTo(KEYS);
   }
 

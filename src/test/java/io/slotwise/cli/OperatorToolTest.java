@@ -1,11 +1,12 @@
 package io.slotwise.cli;
 
+import static io.slotwise.testing.Moves.limitRate;
 import static java.nio.charset.StandardCharsets.UTF_16;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Conditions;
 import io.slotwise.testing.Ports;
+import io.slotwise.testing.Programs;
 import io.slotwise.testing.Programs.Result;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
@@ -20,14 +21,14 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import picocli.CommandLine;
 
 class OperatorToolTest {
-  private static TestCluster cluster;
+  @AutoClose private static TestCluster cluster;
   private static TestServer first;
   private static TestServer second;
 
@@ -36,11 +37,6 @@ class OperatorToolTest {
     cluster = TestCluster.started(2, 0, "http-port 0");
     first = cluster.server(0);
     second = cluster.server(1);
-  }
-
-  @AfterAll
-  static void stop() {
-    cluster.close();
   }
 
   @Test
@@ -83,7 +79,7 @@ class OperatorToolTest {
   }
 
   @Test
-  void aChangeIsShownAndStartsOnlyAfterAYes() throws IOException {
+  void aChangeIsShownAndStartsOnlyAfterAYes() {
     first.call("SET", TestCluster.tagOf(10), "value");
     String move = "move 10-19 --to " + second.address();
     Result unanswered = runProcess(move, "");
@@ -104,12 +100,12 @@ class OperatorToolTest {
     for (int key = 0; key < 20; key++) {
       first.call("SET", TestCluster.tagOf(100) + key, "x".repeat(100_000));
     }
-    first.call("CONFIG", "SET", "migration-max-bytes-per-second", 1000);
+    limitRate(first, 1000);
     CompletableFuture<Result> moving =
         CompletableFuture.supplyAsync(() -> run("move 100 --yes --to " + second.address()));
     Conditions.eventually().until(() -> run("status").output().contains("copying"));
     assertThat(run("cancel").output()).isEqualTo("Moves called off: 1\n");
-    first.call("CONFIG", "SET", "migration-max-bytes-per-second", 0);
+    limitRate(first, 0);
     assertThat(moving.join().exitStatus()).isEqualTo(1);
     assertThat(moving.join().output()).contains("the move did not finish");
   }
@@ -169,13 +165,9 @@ class OperatorToolTest {
     return new Result(status, output.toString());
   }
 
-  private static Result runProcess(String words, String input) throws IOException {
+  private static Result runProcess(String words, String input) {
     List<String> command = ServerProcess.slotwiseCommand(arguments(first.address(), words));
-    Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
-    process.getOutputStream().write(input.getBytes(UTF_8));
-    process.getOutputStream().close();
-    String output = new String(process.getInputStream().readAllBytes(), UTF_8);
-    return new Result(process.onExit().join().exitValue(), output);
+    return Programs.run(new ProcessBuilder(command), input);
   }
 
   private static String[] arguments(String address, String words) {

@@ -72,7 +72,7 @@ class ServerCommandTest {
 
   @Test
   void helpIsNotTakenForADirective() {
-    Result help = run(ServerProcess.slotwiseCommand("server", "--help"));
+    Result help = Programs.run(ServerProcess.slotwiseCommand("server", "--help"));
     assertThat(help.exitStatus()).isZero();
     assertThat(help.output()).contains("[file.conf] [--directive value ...]");
   }
@@ -80,13 +80,9 @@ class ServerCommandTest {
   private String refusal(String... flags) {
     List<String> command = ServerProcess.slotwiseCommand("server", "--dir", directory.toString());
     command.addAll(List.of(flags));
-    Result result = run(command);
+    Result result = Programs.run(command);
     assertThat(result.exitStatus()).isOne();
     assertThat(result.output()).startsWith("slotwise: ").hasLineCount(1);
     return result.output().strip();
-  }
-
-  private static Result run(List<String> command) {
-    return Programs.run("env", command.toArray(String[]::new));
   }
 }

@@ -1,6 +1,7 @@
 package io.slotwise.codis;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitBlocked;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Ports;
@@ -18,8 +19,8 @@ class AsyncMoveTest extends Pair {
 
   @Test
   void everyTypeMovesInBatchesAndRedisReplicasOfBothSidesFollow() {
-    try (ServerProcess ofSource = ServerProcess.redis("enable-debug-command yes");
-        ServerProcess ofTarget = ServerProcess.redis("enable-debug-command yes")) {
+    try (ServerProcess ofSource = ServerProcess.redis();
+        ServerProcess ofTarget = ServerProcess.redis()) {
       Replicating.follow(ofSource, source);
       Replicating.follow(ofTarget, target);
       long keys = fillEveryType("{a}");
@@ -161,7 +162,7 @@ class AsyncMoveTest extends Pair {
     source.call("CLIENT", "PAUSE", TIMEOUT_MS, "WRITE");
     try (RespClient proxy = source.connect()) {
       proxy.send("SLOTSMGRT-EXEC-WRAPPER", "a", "APPEND", "a", "w");
-      Replicating.awaitInfo(source, "blocked_clients", 1);
+      awaitBlocked(source, 1);
       assertThat(wrapped("a GET a")).isEqualTo("[2, v]");
       source.call("CLIENT", "UNPAUSE");
       assertThat(proxy.read()).hasToString("[2, 2]");

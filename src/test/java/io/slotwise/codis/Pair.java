@@ -11,7 +11,7 @@ import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 
@@ -20,19 +20,13 @@ abstract class Pair {
   static final String HOST = "127.0.0.1";
   static final int TIMEOUT_MS = 60_000;
 
-  static TestNode source;
-  static TestNode target;
+  @AutoClose static TestNode source;
+  @AutoClose static TestNode target;
 
   @BeforeAll
   static void startNodes() {
-    source = TestNode.started("enable-debug-command yes");
-    target = TestNode.started("enable-debug-command yes");
-  }
-
-  @AfterAll
-  static void stopNodes() {
-    source.close();
-    target.close();
+    source = TestNode.started();
+    target = TestNode.started();
   }
 
   @BeforeEach

@@ -1,12 +1,12 @@
 package io.slotwise.codis;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static io.slotwise.testing.RespClient.encode;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Ports;
-import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestNode;
@@ -54,8 +54,8 @@ class ReplicationWithCodisTest {
         eventually().until(() -> "1".equals(node.call("GET", "done")));
         assertHoldsTheMovedKeys(node);
       }
-      Replicating.awaitInfo(node, "aof_rewrite_scheduled", 0);
-      Replicating.awaitInfo(node, "aof_rewrite_in_progress", 0);
+      awaitInfo(node, "aof_rewrite_scheduled", 0);
+      awaitInfo(node, "aof_rewrite_in_progress", 0);
       node.stop();
       node.start();
       assertHoldsTheMovedKeys(node);

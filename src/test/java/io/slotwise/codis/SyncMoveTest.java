@@ -1,9 +1,9 @@
 package io.slotwise.codis;
 
+import static io.slotwise.testing.Info.awaitBlocked;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Ports;
-import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TcpProxy;
 import io.slotwise.testing.TestNode;
@@ -90,9 +90,9 @@ class SyncMoveTest extends Pair {
     try (RespClient dashboard = source.connect();
         RespClient proxy = source.connect()) {
       dashboard.send(moving("SLOTSMGRTTAGSLOT", target.port(), TIMEOUT_MS, 579));
-      Replicating.awaitInfo(target, "blocked_clients", 1);
+      awaitBlocked(target, 1);
       proxy.send(moving("SLOTSMGRTTAGONE", target.port(), TIMEOUT_MS, "{a}absent"));
-      Replicating.awaitInfo(source, "blocked_clients", 2);
+      awaitBlocked(source, 2);
       assertThat(source.call("GET", "{a}1")).isEqualTo("v");
 
       target.call("CLIENT", "UNPAUSE");

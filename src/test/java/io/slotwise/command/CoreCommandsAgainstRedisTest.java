@@ -4,7 +4,7 @@ import io.slotwise.testing.Shapes;
 import io.slotwise.testing.Twins;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -67,18 +67,11 @@ class CoreCommandsAgainstRedisTest {
           "N", List.of("0", "1", "-1", "5", "-30", "1.5", "01", "inf", "9223372036854775807"),
           "V", List.of("", "10", "-3.25", "my text", "a\r\n\0\377", "xy".repeat(600)));
 
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins();
-  }
-
-  @AfterAll
-  static void stop() {
-    if (twins != null) {
-      twins.close();
-    }
   }
 
   @ParameterizedTest

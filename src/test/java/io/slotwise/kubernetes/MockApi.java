@@ -15,6 +15,7 @@ import io.fabric8.mockwebserver.http.Buffer;
 import io.fabric8.mockwebserver.http.Headers;
 import io.fabric8.mockwebserver.http.MockResponse;
 import io.fabric8.mockwebserver.http.RecordedRequest;
+import io.slotwise.testing.Programs;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -22,6 +23,7 @@ import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -142,8 +144,8 @@ final class MockApi implements AutoCloseable {
 
   private static KeyStore newKeys(String ip, Path file)
       throws IOException, GeneralSecurityException {
-    Process keytool =
-        new ProcessBuilder(
+    Programs.run(
+            List.of(
                 Path.of(System.getProperty("java.home"), "bin", "keytool").toString(),
                 "-J-XX:TieredStopAtLevel=1",
                 "-genkeypair",
@@ -158,11 +160,8 @@ final class MockApi implements AutoCloseable {
                 "-keystore",
                 file.toString(),
                 "-storepass",
-                KEY_PASSWORD)
-            .redirectErrorStream(true)
-            .start();
-    String output = new String(keytool.getInputStream().readAllBytes(), UTF_8);
-    assertThat(keytool.onExit().join().exitValue()).as(output).isZero();
+                KEY_PASSWORD))
+        .assertSuccess();
     return KeyStore.getInstance(file.toFile(), KEY_PASSWORD.toCharArray());
   }
 

@@ -23,14 +23,14 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import javax.net.ssl.SSLHandshakeException;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class PodStopTest {
   private static Manifests manifests;
-  private static MockApi mock;
+  @AutoClose private static MockApi mock;
   private static ApiServer api;
 
   @BeforeAll
@@ -42,11 +42,6 @@ class PodStopTest {
                 + Files.readString(Manifests.DIRECTORY.resolve("access.yaml")));
     mock = new MockApi(manifests, "127.0.0.1", scratch);
     api = new ApiServer(mock.environment(), mock.accountDirectory());
-  }
-
-  @AfterAll
-  static void stopApi() {
-    mock.close();
   }
 
   @Test

@@ -1,13 +1,11 @@
 package io.slotwise.kubernetes;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.Probe;
 import io.slotwise.testing.Programs;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.HttpURLConnection;
 import java.net.Proxy;
 import java.net.URI;
@@ -108,13 +106,7 @@ final class RunningPod {
     builder.command().addAll(command);
     builder.environment().clear();
     builder.environment().putAll(environment);
-    try {
-      Process child = builder.redirectErrorStream(true).start();
-      String output = new String(child.getInputStream().readAllBytes(), UTF_8);
-      return new Programs.Result(child.onExit().join().exitValue(), output);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Programs.run(builder, "");
   }
 
   private void watch() {

@@ -1,6 +1,8 @@
 package io.slotwise.memory;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.number;
+import static io.slotwise.testing.Replicating.awaitLink;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.RespClient;
@@ -9,10 +11,9 @@ import io.slotwise.testing.TestNode;
 import io.slotwise.testing.Twins;
 import java.util.List;
 import java.util.function.IntFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -22,18 +23,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 class EvictionTest {
   private static final String VALUE = "v".repeat(100);
   private static final String OOM = "-OOM command not allowed when used memory > 'maxmemory'.";
-  private static TestNode node;
+  @AutoClose private static TestNode node;
   private static RespClient client;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
     client = node.client();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @BeforeEach
@@ -57,16 +53,16 @@ class EvictionTest {
   void keepsTheLimitWithoutRefusingOrWastingIt(String policy) {
     client.line("CONFIG SET maxmemory 1000000 maxmemory-policy " + policy);
     write(20_000, i -> List.of("SET", "k" + i, VALUE, "EX", 1000 + i));
-    eventually().until(() -> figure("used_memory") <= 1_000_000);
-    assertThat(figure("used_memory")).isGreaterThan(900_000);
-    assertThat(figure("evicted_keys") + client.number("DBSIZE")).isEqualTo(20_000);
+    eventually().until(() -> number(node, "used_memory") <= 1_000_000);
+    assertThat(number(node, "used_memory")).isGreaterThan(900_000);
+    assertThat(number(node, "evicted_keys") + client.number("DBSIZE")).isEqualTo(20_000);
   }
 
   @Test
   void evictsFromTheSlotThatIsBeingWritten() {
     client.line("CONFIG SET maxmemory 500000 maxmemory-policy allkeys-lru");
     write(10_000, i -> List.of("SET", "{one}" + i, VALUE));
-    eventually().until(() -> figure("used_memory") <= 500_000);
+    eventually().until(() -> number(node, "used_memory") <= 500_000);
     // Memory returns a segment at a time, so eviction can overshoot by the gaps of all segments.
     assertThat(client.number("DBSIZE")).isBetween(1500L, 5000L);
   }
@@ -104,7 +100,7 @@ class EvictionTest {
     write(300, i -> List.of("EXPIRE", prefix + i, 1000));
     write(290, i -> List.of("PERSIST", prefix + i));
     client.line("CONFIG SET maxmemory 1 maxmemory-policy volatile-lru");
-    eventually().until(() -> figure("evicted_keys") == 10);
+    eventually().until(() -> number(node, "evicted_keys") == 10);
     eventually().until(() -> OOM.equals(client.call("SET", prefix + 500, "w")));
     assertThat(client.number("DBSIZE")).isEqualTo(29_990);
   }
@@ -123,9 +119,9 @@ class EvictionTest {
   void aRedisReplicaLosesTheSameKeys() {
     client.line("CONFIG SET maxmemory 200000 maxmemory-policy allkeys-lfu");
     try (ServerProcess replica = ServerProcess.redis("replicaof 127.0.0.1 " + node.port())) {
-      eventually().until(() -> "up".equals(replica.client().info("master_link_status")));
+      awaitLink(replica);
       write(3000, i -> List.of("SET", "k" + i, VALUE));
-      assertThat(figure("evicted_keys")).isPositive();
+      assertThat(number(node, "evicted_keys")).isPositive();
       eventually().until(() -> replica.call("DEBUG", "DIGEST").equals(client.line("DEBUG DIGEST")));
     }
   }
@@ -179,20 +175,20 @@ class EvictionTest {
     write(10_000, i -> List.of("SET", "{one}" + i, VALUE));
     assertThat(client.number("MEMORY", "USAGE", "{one}1")).isBetween(106L, 150L);
     write(1500, i -> List.of("DEL", "{one}" + i));
-    long beforeBytes = figure("used_memory");
+    long beforeBytes = number(node, "used_memory");
     assertThat(client.line("MEMORY PURGE")).isEqualTo("+OK");
-    assertThat(figure("used_memory")).isLessThan(beforeBytes - 1500 * 100);
+    assertThat(number(node, "used_memory")).isLessThan(beforeBytes - 1500 * 100);
     assertThat(client.list("MEMORY", "STATS")).containsSequence("keys.count", 8500L);
     assertThat(client.line("GET {one}9999")).isEqualTo(VALUE);
-    client.call("CONFIG", "SET", "maxmemory", figure("used_memory") + 1000);
+    client.call("CONFIG", "SET", "maxmemory", number(node, "used_memory") + 1000);
     assertThat(MemoryLimit.freeBytes(node.node().engine())).isEqualTo(1000);
     assertThat(client.text("MEMORY", "DOCTOR")).contains("near maxmemory");
   }
 
   private static void halveUnder(String policy) {
-    long limitBytes = figure("used_memory") * 6 / 10;
+    long limitBytes = number(node, "used_memory") * 6 / 10;
     client.call("CONFIG", "SET", "maxmemory-policy", policy, "maxmemory", limitBytes);
-    eventually().until(() -> figure("used_memory") <= limitBytes);
+    eventually().until(() -> number(node, "used_memory") <= limitBytes);
   }
 
   private static long survivorsOfTheFirst(int count) {
@@ -202,20 +198,7 @@ class EvictionTest {
   }
 
   private static void write(int count, IntFunction<List<Object>> command) {
-    client.sendRaw(
-        IntStream.range(0, count)
-            .mapToObj(i -> RespClient.encode(command.apply(i).toArray()))
-            .collect(Collectors.joining()));
-    assertThat(
-            Stream.generate(client::read)
-                .limit(count)
-                .map(String::valueOf)
-                .filter(reply -> reply.startsWith("-"))
-                .toList())
-        .isEmpty();
-  }
-
-  private static long figure(String field) {
-    return Long.parseLong(client.info(field));
+    assertThat(client.pipeline(count, command))
+        .noneMatch(reply -> String.valueOf(reply).startsWith("-"));
   }
 }

@@ -1,7 +1,7 @@
 package io.slotwise.memory;
 
 import static io.slotwise.testing.Conditions.eventually;
-import static io.slotwise.testing.Replicating.number;
+import static io.slotwise.testing.Info.number;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.InstanceOfAssertFactories.STRING;
 
@@ -18,8 +18,8 @@ import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -33,7 +33,7 @@ class GreedyClientsTest {
   private static final String LARGE_REPLY = "-OOM the reply is larger than a sixth";
   private static final String LARGE_VALUE = "-OOM the value does not fit in the Java heap";
 
-  private static ServerProcess server;
+  @AutoClose private static ServerProcess server;
 
   private final List<RespClient> clients = new ArrayList<>();
   private final long evictedBefore = number(server, "evicted_clients");
@@ -44,11 +44,6 @@ class GreedyClientsTest {
     server.call("SET", "big", BIG);
     server.call("HSET", "hash", "field", BIG);
     IntStream.range(0, LIST_MEGABYTES).forEach(i -> server.call("RPUSH", "list", BIG));
-  }
-
-  @AfterAll
-  static void stop() {
-    server.close();
   }
 
   @AfterEach

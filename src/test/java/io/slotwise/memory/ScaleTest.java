@@ -1,7 +1,7 @@
 package io.slotwise.memory;
 
 import static io.slotwise.testing.Conditions.eventually;
-import static io.slotwise.testing.Replicating.number;
+import static io.slotwise.testing.Info.number;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Programs;

@@ -4,27 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
+import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class SmallHeapTest {
-  private static ServerProcess server;
+  @AutoClose private static ServerProcess server;
 
   @BeforeAll
   static void start() {
     server = SmallHeap.started(64);
-  }
-
-  @AfterAll
-  static void stop() {
-    server.close();
   }
 
   @Test
@@ -43,12 +37,10 @@ class SmallHeapTest {
     int batchSize = Math.max(1, 100_000 / (valueBytes + 30));
     Optional<String> refusal = Optional.empty();
     for (int first = 0; refusal.isEmpty(); first += batchSize) {
-      client.sendRaw(
-          IntStream.range(first, first + batchSize)
-              .mapToObj(i -> RespClient.encode(command, "k" + i, value))
-              .collect(Collectors.joining()));
+      int offset = first;
       refusal =
-          Stream.generate(client::read).limit(batchSize).map(String::valueOf).toList().stream()
+          client.pipeline(batchSize, n -> List.of(command, "k" + (offset + n), value)).stream()
+              .map(String::valueOf)
               .filter(reply -> reply.startsWith("-"))
               .findFirst();
     }

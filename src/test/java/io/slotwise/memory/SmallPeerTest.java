@@ -1,8 +1,8 @@
 package io.slotwise.memory;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static io.slotwise.testing.Replicating.awaitInSync;
-import static io.slotwise.testing.Replicating.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Moves;
@@ -10,7 +10,6 @@ import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** A node with a heap of 96 MB, beside one that holds more than that. */
@@ -22,14 +21,14 @@ class SmallPeerTest {
   void aReplicaRefusesASnapshotAndStopsAStreamThatDoNotFit() {
     try (ServerProcess primary = ServerProcess.redis("repl-diskless-sync-delay 0");
         ServerProcess replica = SmallHeap.started(96)) {
-      fill(primary, "");
+      primary.client().fill("", KEYS, VALUE);
       replica.call("REPLICAOF", "127.0.0.1", primary.port());
       eventually().until(() -> replica.log().contains("the data does not fit in the Java heap"));
       assertThat(replica.call("DBSIZE")).isEqualTo(0L);
 
       primary.call("FLUSHALL");
       awaitInSync(replica, primary);
-      fill(primary, "");
+      primary.client().fill("", KEYS, VALUE);
       eventually().until(() -> replica.log().contains("does not fit in this node's Java heap"));
       awaitInfo(replica, "master_link_status", "down");
       assertThat(replica.call("GET", "0")).isEqualTo(VALUE);
@@ -42,7 +41,7 @@ class SmallPeerTest {
     ServerProcess target = SmallHeap.started(96, "cluster-enabled yes");
     try (TestCluster cluster = TestCluster.formed(2, List.of(TestCluster.newNode(), target))) {
       TestServer source = cluster.server(0);
-      fill(source, TestCluster.tagOf(0));
+      source.client().fill(TestCluster.tagOf(0), KEYS, VALUE);
 
       Moves.start(source, target, 0, 0);
 
@@ -53,10 +52,5 @@ class SmallPeerTest {
       assertThat(source.call("DBSIZE")).isEqualTo((long) KEYS);
       SmallHeap.assertUnharmed(target);
     }
-  }
-
-  private static void fill(TestServer server, String tag) {
-    IntStream.range(0, KEYS).forEach(n -> server.client().send("SET", tag + n, VALUE));
-    IntStream.range(0, KEYS).forEach(n -> assertThat(server.client().read()).isEqualTo("+OK"));
   }
 }

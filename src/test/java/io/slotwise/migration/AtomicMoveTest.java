@@ -3,9 +3,9 @@ package io.slotwise.migration;
 import static io.slotwise.migration.Fixtures.count;
 import static io.slotwise.migration.Fixtures.fill;
 import static io.slotwise.migration.Fixtures.held;
-import static io.slotwise.migration.Fixtures.limitRate;
 import static io.slotwise.migration.Fixtures.startStalled;
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Moves.limitRate;
 import static io.slotwise.testing.TestCluster.id;
 import static io.slotwise.testing.TestCluster.tagOf;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -25,14 +25,14 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** Each test moves slots of its own, on one cluster whose shards have a replica each. */
 class AtomicMoveTest {
-  private static TestCluster cluster;
+  @AutoClose private static TestCluster cluster;
   private static TestServer source;
   private static TestServer target;
 
@@ -41,11 +41,6 @@ class AtomicMoveTest {
     cluster = TestCluster.started(3, 1);
     source = cluster.server(0);
     target = cluster.server(1);
-  }
-
-  @AfterAll
-  static void stop() {
-    cluster.close();
   }
 
   @AfterEach

@@ -5,6 +5,7 @@ import static io.slotwise.testing.Conditions.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Moves;
+import io.slotwise.testing.RedisCli;
 import io.slotwise.testing.Repeater;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;

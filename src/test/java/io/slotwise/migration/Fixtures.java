@@ -1,6 +1,7 @@
 package io.slotwise.migration;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Moves.limitRate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.store.KeyTable;
@@ -36,11 +37,6 @@ final class Fixtures {
   static int held(TestServer server, int slot) {
     KeyTable table = ((TestNode) server).node().engine().keyspace().table(0, slot);
     return table == null ? 0 : table.size();
-  }
-
-  static void limitRate(TestServer server, long bytesPerSecond) {
-    assertThat(server.call("CONFIG", "SET", "migration-max-bytes-per-second", bytesPerSecond))
-        .isEqualTo("+OK");
   }
 
   /** Starts a move that stays in its copy, with its first batch sent, until the limit is lifted. */

@@ -9,23 +9,20 @@ import io.slotwise.testing.Moves;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /** A source that has decided and hears nothing. The steps up to there are taken by hand. */
 class InDoubtTest {
   private static final String NAME = "c".repeat(40);
 
+  @AutoClose
   private final TestCluster cluster =
       TestCluster.started(3, 0, "cluster-require-full-coverage no", "cluster-node-timeout 2000");
+
   private final TestNode source = cluster.node(0);
   private final TestNode target = cluster.node(1);
   private final String key = TestCluster.tagOf(1);
-
-  @AfterEach
-  void stop() {
-    cluster.close();
-  }
 
   @Test
   void itHoldsTheSlotAcrossARestartUntilTheTargetRefuses() {

@@ -1,6 +1,7 @@
 package io.slotwise.migration;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Moves.limitRate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.gossip.NodesParser;
@@ -48,7 +49,7 @@ class KilledMovesTest {
           () -> {
             Fixtures.startStalled(source, target, 0, 0);
             restart(target);
-            Fixtures.limitRate(source, 0);
+            limitRate(source, 0);
           });
       round(
           cluster,
@@ -100,7 +101,7 @@ class KilledMovesTest {
                   .ignoreExceptions()
                   .until(() -> cluster.ownerOf(victim == source ? 5000 : 8000) != victim);
               victim.start();
-              Fixtures.limitRate(source, 0);
+              limitRate(source, 0);
             });
       }
     }

@@ -1,6 +1,7 @@
 package io.slotwise.migration;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.bytes.Slice;
@@ -16,25 +17,19 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class MigrateTest {
-  private static TestNode node;
-  private static ServerProcess redis;
+  @AutoClose private static TestNode node;
+  @AutoClose private static ServerProcess redis;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
     redis = ServerProcess.redis();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
-    redis.close();
   }
 
   @BeforeEach
@@ -129,7 +124,7 @@ class MigrateTest {
     assertThat(migrate(node, redis, "key", "COPY", "REPLACE")).isEqualTo("+OK");
     assertThat(redis.client().info("total_connections_received")).isEqualTo(connections);
     redis.call("CLIENT", "KILL", "TYPE", "normal");
-    eventually().until(() -> node.client().info("migrate_cached_sockets").equals("0"));
+    awaitInfo(node, "migrate_cached_sockets", 0);
     assertThat(migrate(node, redis, "key", "REPLACE")).isEqualTo("+OK");
   }
 

@@ -1,9 +1,11 @@
 package io.slotwise.migration;
 
+import static io.slotwise.testing.Moves.limitRate;
 import static io.slotwise.testing.TestCluster.tagOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Moves;
+import io.slotwise.testing.RedisCli;
 import io.slotwise.testing.Repeater;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;
@@ -13,12 +15,12 @@ import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class MovesUnderLoadTest {
-  private TestCluster cluster;
+  @AutoClose private TestCluster cluster;
   private TestServer one;
   private TestServer other;
 
@@ -27,11 +29,6 @@ class MovesUnderLoadTest {
     cluster = TestCluster.started(3, 0);
     one = cluster.server(0);
     other = cluster.server(1);
-  }
-
-  @AfterEach
-  void stop() {
-    cluster.close();
   }
 
   @Test
@@ -86,7 +83,7 @@ class MovesUnderLoadTest {
         writing.awaitSteps(20);
         beside.awaitSteps(20);
         one.call("HDEL", hash, "field0", "field1999999");
-        Fixtures.limitRate(one, 0);
+        limitRate(one, 0);
         assertThat(Moves.awaitEnd(one)).containsEntry("state", "success");
         writing.awaitSteps(5);
       }

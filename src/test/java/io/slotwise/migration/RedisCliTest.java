@@ -5,6 +5,7 @@ import static io.slotwise.testing.TestCluster.id;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Programs;
+import io.slotwise.testing.RedisCli;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import java.util.List;

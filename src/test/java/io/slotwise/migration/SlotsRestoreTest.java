@@ -1,6 +1,7 @@
 package io.slotwise.migration;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Replicating.awaitLink;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.ServerProcess;
@@ -13,7 +14,7 @@ class SlotsRestoreTest {
   void storesAllKeysOrNoneAndARedisReplicaFollows() {
     try (ServerProcess node = ServerProcess.slotwise();
         ServerProcess replica = ServerProcess.redis("replicaof 127.0.0.1 " + node.port())) {
-      eventually().until(() -> "up".equals(replica.client().info("master_link_status")));
+      awaitLink(replica);
       node.call("SET", "a", "old");
       node.call("SET", "seed", "new");
       node.call("HSET", "fields", "f", "v");

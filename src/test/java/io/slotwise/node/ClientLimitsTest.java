@@ -1,6 +1,6 @@
 package io.slotwise.node;
 
-import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.resp.RequestParser;
@@ -39,7 +39,7 @@ class ClientLimitsTest {
         assertThat(extra.read()).isEqualTo("-ERR max number of clients reached");
       }
     }
-    eventually().until(() -> node.client().info("connected_clients").equals("1"));
+    awaitInfo(node, "connected_clients", 1);
     try (RespClient next = node.connect()) {
       assertThat(next.call("PING")).isEqualTo("+PONG");
     }

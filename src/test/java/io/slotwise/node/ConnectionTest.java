@@ -11,8 +11,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -20,28 +19,18 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class ConnectionTest {
-  private static TestNode node;
-  private RespClient client;
+  @AutoClose private static TestNode node;
+  @AutoClose private RespClient client;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
   }
 
-  @AfterAll
-  static void stop() {
-    node.close();
-  }
-
   @BeforeEach
   void connect() {
     node.call("FLUSHALL");
     client = node.connect();
-  }
-
-  @AfterEach
-  void disconnect() {
-    client.close();
   }
 
   @Test
@@ -151,9 +140,7 @@ class ConnectionTest {
 
   @Test
   void keysExpireThoughNobodyAsksForThem() {
-    IntStream.range(0, 3000)
-        .forEach(i -> client.send("SET", "{" + i % 3 + "}" + i, "v", "PX", 1 + i % 50));
-    IntStream.range(0, 3000).forEach(i -> client.read());
+    client.pipeline(3000, i -> List.of("SET", "{" + i % 3 + "}" + i, "v", "PX", 1 + i % 50));
     client.line("SET lasting v EX 1000");
     eventually().until(() -> client.number("DBSIZE") == 1);
     assertThat(client.number("TTL", "lasting")).isBetween(900L, 1000L);

@@ -11,7 +11,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class AofDamageTest {
@@ -22,12 +22,7 @@ class AofDamageTest {
   private static final String LISTS_SECOND = "file appendonly.aof.2.incr.aof seq 2 type i\n";
   private static final String INCR = encode("INCR", "n");
 
-  private final TestNode node = TestNode.started("appendonly yes");
-
-  @AfterEach
-  void stop() {
-    node.close();
-  }
+  @AutoClose private final TestNode node = TestNode.started("appendonly yes");
 
   @Test
   void aWriteThatIsTornAtAnyByteIsCutOffWhole() throws IOException {

@@ -1,6 +1,7 @@
 package io.slotwise.persistence;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.bytes.Slice;
@@ -22,16 +23,11 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class AppendOnlyFileTest {
-  private final TestNode node = TestNode.started("appendonly yes");
-
-  @AfterEach
-  void stop() {
-    node.close();
-  }
+  @AutoClose private final TestNode node = TestNode.started("appendonly yes");
 
   @Test
   void everyTypeComesBackFromTheLogAndFromARewrite() throws IOException {
@@ -78,7 +74,7 @@ class AppendOnlyFileTest {
     node.call("INCR", "n");
     Files.createDirectory(Disks.aofDirectory(node).resolve("appendonly.aof.manifest.tmp"));
     node.call("BGREWRITEAOF");
-    Disks.awaitInfo(node, "aof_last_bgrewrite_status", "err");
+    awaitInfo(node, "aof_last_bgrewrite_status", "err");
 
     assertThat(node.call("INCR", "n")).isEqualTo(2L);
     assertRestartChangesNothing();
@@ -90,7 +86,7 @@ class AppendOnlyFileTest {
     node.call("SET", "a", "x".repeat(8_000));
     node.call("SET", "a", "y".repeat(8_000));
 
-    Disks.awaitInfo(node, "aof_rewrites", "1");
+    awaitInfo(node, "aof_rewrites", "1");
     Disks.awaitRewrite(node);
     assertThat(Long.parseLong(node.client().info("aof_current_size"))).isBetween(8_000L, 9_000L);
   }
@@ -98,7 +94,7 @@ class AppendOnlyFileTest {
   @Test
   void switchingItOnAgainTakesInWhatWasWrittenMeanwhile() {
     Dataset.run(node.client(), "SET a 1", "CONFIG SET appendonly no");
-    Disks.awaitInfo(node, "aof_current_size", null);
+    awaitInfo(node, "aof_current_size", null);
     Dataset.run(node.client(), "DEL a", "SET b 2", "CONFIG SET appendonly yes", "SET c 3");
 
     assertRestartChangesNothing();

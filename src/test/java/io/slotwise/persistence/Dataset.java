@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestServer;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -95,16 +94,8 @@ final class Dataset {
       case "+list" -> client.call("LRANGE", key, 0, -1);
       case "+set" -> new HashSet<>(client.list("SMEMBERS", key));
       case "+zset" -> client.call("ZRANGE", key, 0, -1, "WITHSCORES");
-      case "+hash" -> pairs(client.list("HGETALL", key));
+      case "+hash" -> RespClient.fields(client.call("HGETALL", key));
       default -> List.of(client.call("XRANGE", key, "-", "+"), client.call("XINFO", "GROUPS", key));
     };
-  }
-
-  private static Map<Object, Object> pairs(List<Object> items) {
-    Map<Object, Object> pairs = new HashMap<>();
-    for (int i = 0; i < items.size(); i += 2) {
-      pairs.put(items.get(i), items.get(i + 1));
-    }
-    return pairs;
   }
 }

@@ -1,6 +1,6 @@
 package io.slotwise.persistence;
 
-import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -69,11 +69,6 @@ final class Disks {
     server.start();
   }
 
-  static void awaitInfo(TestServer server, String field, String value) {
-    eventually()
-        .untilAsserted(() -> assertThat(server.client().info(field)).as(field).isEqualTo(value));
-  }
-
   static void awaitRewrite(TestServer server) {
     awaitInfo(server, "aof_rewrite_scheduled", "0");
     awaitInfo(server, "aof_rewrite_in_progress", "0");
@@ -87,7 +82,7 @@ final class Disks {
 
   /** A named pipe is a disk that moves only when the test lets it. */
   static Path pipe(Path path) {
-    assertThat(Programs.run("mkfifo", path.toString()).exitStatus()).isZero();
+    Programs.run("mkfifo", path.toString()).assertSuccess();
     return path;
   }
 }

@@ -16,23 +16,16 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FilesAgainstRedisTest {
-  private final ServerProcess redis = ServerProcess.redis();
-  private final TestNode node = TestNode.started();
-
-  @AfterEach
-  void stop() {
-    node.close();
-    redis.close();
-  }
+  @AutoClose private final ServerProcess redis = ServerProcess.redis();
+  @AutoClose private final TestNode node = TestNode.started();
 
   @Test
   void rdbFilesGoBothWays() throws IOException {
@@ -42,7 +35,7 @@ class FilesAgainstRedisTest {
 
     node.call("SET", "from", "slotwise");
     node.call("SAVE");
-    assertChecked("redis-check-rdb", Disks.rdb(node));
+    Programs.run("redis-check-rdb", Disks.rdb(node).toString()).assertSuccess();
     assertHandsOver(node, redis);
   }
 
@@ -65,7 +58,7 @@ class FilesAgainstRedisTest {
     node.call("FLUSHALL");
     Dataset.fill(node.client());
     Dataset.run(node.client(), "MULTI", "INCR n", "SPOP set", "EXEC", "SET t 1 EX 1000");
-    assertChecked("redis-check-aof", Disks.manifest(node));
+    Programs.run("redis-check-aof", Disks.manifest(node).toString()).assertSuccess();
     assertHandsOver(node, redis);
   }
 
@@ -109,10 +102,5 @@ class FilesAgainstRedisTest {
   private static void assertHandsOver(TestServer from, TestServer to) throws IOException {
     Disks.restartWith(to, Disks.contents(from.directory()));
     assertThat(Dataset.of(to)).isNotEmpty().isEqualTo(Dataset.of(from));
-  }
-
-  private static void assertChecked(String checker, Path file) {
-    Programs.Result result = Programs.run(checker, file.toString());
-    assertThat(result.exitStatus()).as(result.output()).isZero();
   }
 }

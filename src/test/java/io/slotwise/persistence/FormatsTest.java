@@ -7,7 +7,7 @@ import io.slotwise.testing.TestNode;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -17,14 +17,8 @@ import org.junit.jupiter.api.Test;
 class FormatsTest {
   private static final Path FIXTURES = Path.of("src/test/resources/fixtures/formats");
 
-  private final TestNode expected = TestNode.started();
-  private final TestNode node = TestNode.started();
-
-  @AfterEach
-  void stop() {
-    node.close();
-    expected.close();
-  }
+  @AutoClose private final TestNode expected = TestNode.started();
+  @AutoClose private final TestNode node = TestNode.started();
 
   @Test
   void eachRdbVersionLoadsAndIsWrittenOnlyOnceTheDataNeedsIt() throws IOException {

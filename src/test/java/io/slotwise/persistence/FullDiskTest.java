@@ -1,6 +1,7 @@
 package io.slotwise.persistence;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -37,7 +38,7 @@ class FullDiskTest {
   @AfterEach
   void unmount() {
     if (mounted) {
-      assertThat(Programs.run("umount", disk.toString()).exitStatus()).isZero();
+      Programs.run("umount", disk.toString()).assertSuccess();
     }
   }
 
@@ -47,14 +48,14 @@ class FullDiskTest {
         RespClient writer = node.connect()) {
       Path ballast = fillDisk();
       writer.send("SET", "a", VALUE);
-      Disks.awaitInfo(node, "aof_last_write_status", "err");
+      awaitInfo(node, "aof_last_write_status", "err");
       assertThat(node.call("SET", "b", "1"))
           .isEqualTo("-MISCONF Errors writing to the AOF file: No space left on device");
       assertThat(node.node().engine().clients().all())
           .anyMatch(client -> client.link().pendingOutputBytes() == "+OK\r\n".length());
       assertThat(node.client().text("SHUTDOWN")).startsWith("-ERR Errors trying to SHUTDOWN");
       node.call("BGREWRITEAOF");
-      Disks.awaitInfo(node, "aof_last_bgrewrite_status", "err");
+      awaitInfo(node, "aof_last_bgrewrite_status", "err");
 
       Files.delete(ballast);
       assertThat(writer.read()).isEqualTo("+OK");

@@ -1,29 +1,27 @@
 package io.slotwise.persistence;
 
+import static io.slotwise.testing.Replicating.awaitLink;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestNode;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class ReplicaFilesTest {
+  @AutoClose
   private final ServerProcess primary =
       ServerProcess.redis("repl-diskless-sync-delay 0", "repl-ping-replica-period 1");
-  private final TestNode replica = TestNode.started("appendonly yes", "appendfsync always");
 
-  @AfterEach
-  void stop() {
-    replica.close();
-    primary.close();
-  }
+  @AutoClose
+  private final TestNode replica = TestNode.started("appendonly yes", "appendfsync always");
 
   @Test
   void theFileFollowsAFullSyncTheStreamAndAPromotion() {
     replica.call("SET", "replaced", "x".repeat(100_000));
     Dataset.fill(primary.client());
     replica.call("REPLICAOF", "127.0.0.1", primary.port());
-    Disks.awaitInfo(replica, "master_link_status", "up");
+    awaitLink(replica);
     writeAndWait("SELECT 4", "INCR n");
     Disks.awaitRewrite(replica);
 

@@ -1,6 +1,7 @@
 package io.slotwise.persistence;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -12,16 +13,11 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class SnapshotFileTest {
-  private final TestNode node = TestNode.started();
-
-  @AfterEach
-  void stop() {
-    node.close();
-  }
+  @AutoClose private final TestNode node = TestNode.started();
 
   @Test
   void aSavedFileBringsBackEveryTypeAndNoLaterWrite() {
@@ -30,7 +26,7 @@ class SnapshotFileTest {
 
     assertThat(node.call("BGSAVE")).isEqualTo("+Background saving started");
     node.call("SET", "later", "1");
-    Disks.awaitInfo(node, "rdb_bgsave_in_progress", "0");
+    awaitInfo(node, "rdb_bgsave_in_progress", "0");
     assertThat(node.client().info("rdb_changes_since_last_save")).isEqualTo("1");
     node.stop();
     node.start();
@@ -45,7 +41,7 @@ class SnapshotFileTest {
     node.call("CONFIG", "SET", "save", "1 2");
     Dataset.run(node.client(), "SET a 1", "SET b 2");
 
-    Disks.awaitInfo(node, "rdb_changes_since_last_save", "0");
+    awaitInfo(node, "rdb_changes_since_last_save", "0");
     assertThat(Disks.rdb(node)).exists();
     eventually().until(() -> node.client().number("LASTSAVE") > started);
   }

@@ -7,13 +7,13 @@ import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
 import java.util.Arrays;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** Two Slotwise primaries and a Redis primary, with a Redis replica of the first. */
 class ClusterPubSubTest {
-  private static TestCluster cluster;
+  @AutoClose private static TestCluster cluster;
 
   @BeforeAll
   static void start() {
@@ -22,11 +22,6 @@ class ClusterPubSubTest {
             3, List.of(TestCluster.newNode(), TestCluster.newNode(), TestCluster.newRedis()));
     cluster.replicate(cluster.add(TestCluster.newRedis()), cluster.server(0));
     cluster.awaitAgreement();
-  }
-
-  @AfterAll
-  static void stop() {
-    cluster.close();
   }
 
   @Test

@@ -1,40 +1,35 @@
 package io.slotwise.pubsub;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Replicating.awaitLink;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.command.Answer;
 import io.slotwise.command.ClientLink;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Hooks;
+import io.slotwise.testing.Repeater;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestNode;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DeliveryTest {
-  private TestNode node;
+  @AutoClose private TestNode node;
 
   @BeforeEach
   void start() {
     node = TestNode.started();
-  }
-
-  @AfterEach
-  void stop() {
-    node.close();
   }
 
   @Test
@@ -53,16 +48,8 @@ class DeliveryTest {
 
   @Test
   void noMessageFollowsTheReplyToAnUnsubscription() {
-    AtomicBoolean done = new AtomicBoolean();
-    RespClient publisher = node.client();
-    CompletableFuture<Void> publishing =
-        CompletableFuture.runAsync(
-            () -> {
-              while (!done.get()) {
-                publisher.call("PUBLISH", "c", "m");
-              }
-            });
-    try (RespClient client = node.connect()) {
+    try (Repeater publishing = new Repeater(() -> node.call("PUBLISH", "c", "m"));
+        RespClient client = node.connect()) {
       for (int i = 0; i < 500; i++) {
         assertThat(client.call("SUBSCRIBE", "c")).isEqualTo(List.of("subscribe", "c", 1L));
         Object reply = client.call("UNSUBSCRIBE");
@@ -71,9 +58,6 @@ class DeliveryTest {
         }
         assertThat(reply).isEqualTo(List.of("unsubscribe", "c", 0L));
       }
-    } finally {
-      done.set(true);
-      publishing.join();
     }
   }
 
@@ -114,7 +98,7 @@ class DeliveryTest {
   @Test
   void aRedisReplicaOutsideAClusterGetsPublishes() {
     try (ServerProcess replica = ServerProcess.redis("replicaof 127.0.0.1 " + node.port())) {
-      eventually().until(() -> "up".equals(replica.client().info("master_link_status")));
+      awaitLink(replica);
       replica.call("SUBSCRIBE", "c");
       assertThat(node.call("PUBLISH", "c", "m")).isEqualTo(0L);
       assertThat(replica.client().read()).isEqualTo(List.of("message", "c", "m"));

@@ -11,7 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,16 +25,11 @@ class PushesAgainstRedisTest {
           "P", List.of("n*", "ne?s", "*", "[s]port"),
           "K", List.of("a", "a:1", "b", "c"));
 
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins();
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @ParameterizedTest

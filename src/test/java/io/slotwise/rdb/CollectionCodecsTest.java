@@ -9,9 +9,8 @@ import io.slotwise.testing.Contents;
 import io.slotwise.testing.TestServer;
 import io.slotwise.testing.Twins;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -23,16 +22,11 @@ class CollectionCodecsTest {
   /** The ziplist of "a", 1, "b", 2, behind its length. */
   private static final String ZIPLIST = "15 15000000 12000000 0400 000161 03f2 020162 03f3 ff";
 
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins("enable-debug-command local");
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @BeforeEach
@@ -127,7 +121,7 @@ class CollectionCodecsTest {
   }
 
   private static byte[] payload(String hex, int version) {
-    ByteBuilder payload = new ByteBuilder(0).append(HexFormat.of().parseHex(hex.replace(" ", "")));
+    ByteBuilder payload = new ByteBuilder(0).append(Samples.hex(hex));
     DumpPayload.wrap(payload, 0, version);
     return payload.toArray();
   }

@@ -13,9 +13,8 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,16 +37,11 @@ class RdbFileTest {
 
   private static final String KEY = "016b";
 
-  private static TestNode node;
+  @AutoClose private static TestNode node;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   static Stream<Object[]> encodings() {
@@ -152,7 +146,7 @@ class RdbFileTest {
     String end = version < 5 ? "ff" : "ff" + "00".repeat(Long.BYTES);
     return new ByteBuilder(64)
         .appendLatin1("REDIS%04d".formatted(version))
-        .append(HexFormat.of().parseHex(records.replace(" ", "") + end))
+        .append(Samples.hex(records + end))
         .toArray();
   }
 

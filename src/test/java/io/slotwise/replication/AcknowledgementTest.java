@@ -1,8 +1,8 @@
 package io.slotwise.replication;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
 import static io.slotwise.testing.Replicating.awaitInSync;
-import static io.slotwise.testing.Replicating.awaitInfo;
 import static io.slotwise.testing.Replicating.follow;
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,10 +1,10 @@
 package io.slotwise.replication;
 
+import static io.slotwise.testing.Info.awaitInfo;
 import static io.slotwise.testing.Replicating.awaitInSync;
-import static io.slotwise.testing.Replicating.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slotwise.testing.Programs;
+import io.slotwise.testing.RedisCli;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
@@ -96,9 +96,7 @@ class AdoptionTest {
     cluster.awaitAgreement();
     check(fresh);
 
-    Programs.Result removal =
-        Programs.run("redis-cli", "--cluster", "del-node", fresh.address(), TestCluster.id(old));
-    assertThat(removal.exitStatus()).as(removal.output()).isZero();
+    RedisCli.cluster("del-node " + fresh.address() + " " + TestCluster.id(old));
     old.stop();
     retired.add(old);
     check(fresh);
@@ -114,9 +112,8 @@ class AdoptionTest {
   }
 
   private void check(TestServer server) {
-    Programs.Result check = Programs.run("redis-cli", "--cluster", "check", server.address());
-    assertThat(check.exitStatus()).as(check.output()).isZero();
-    assertThat(check.output()).contains("All nodes agree", "All 16384 slots covered");
+    assertThat(RedisCli.cluster("check " + server.address()))
+        .contains("All nodes agree", "All 16384 slots covered");
     writer.awaitProgress();
   }
 

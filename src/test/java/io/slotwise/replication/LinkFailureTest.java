@@ -1,10 +1,10 @@
 package io.slotwise.replication;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
+import static io.slotwise.testing.Info.number;
 import static io.slotwise.testing.Replicating.awaitInSync;
-import static io.slotwise.testing.Replicating.awaitInfo;
 import static io.slotwise.testing.Replicating.follow;
-import static io.slotwise.testing.Replicating.number;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,9 +1,9 @@
 package io.slotwise.replication;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.number;
 import static io.slotwise.testing.Replicating.awaitInSync;
 import static io.slotwise.testing.Replicating.follow;
-import static io.slotwise.testing.Replicating.number;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.command.Engine;

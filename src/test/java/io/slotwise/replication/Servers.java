@@ -10,7 +10,6 @@ import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -57,9 +56,7 @@ final class Servers implements AfterEachCallback {
 
   /** Writes the keys "key0", "key1" and so on. */
   static void fill(TestServer server, int keys, int valueBytes) {
-    String value = "v".repeat(valueBytes);
-    IntStream.range(0, keys).forEach(n -> server.client().send("SET", "key" + n, value));
-    IntStream.range(0, keys).forEach(n -> assertThat(server.client().read()).isEqualTo("+OK"));
+    server.client().fill("key", keys, "v".repeat(valueBytes));
   }
 
   @Override

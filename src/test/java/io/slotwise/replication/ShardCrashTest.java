@@ -1,7 +1,7 @@
 package io.slotwise.replication;
 
+import static io.slotwise.testing.Info.awaitInfo;
 import static io.slotwise.testing.Replicating.awaitInSync;
-import static io.slotwise.testing.Replicating.awaitInfo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.ServerProcess;

@@ -1,10 +1,10 @@
 package io.slotwise.replication;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
+import static io.slotwise.testing.Info.number;
 import static io.slotwise.testing.Replicating.awaitInSync;
-import static io.slotwise.testing.Replicating.awaitInfo;
 import static io.slotwise.testing.Replicating.follow;
-import static io.slotwise.testing.Replicating.number;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -168,8 +168,7 @@ class SyncTest {
     Servers.fill(primary, 2000, 100);
     String file = primary.directory().resolve("copy.rdb").toString();
 
-    assertThat(Programs.run("redis-cli", "-p", "" + primary.port(), "--rdb", file).exitStatus())
-        .isZero();
+    Programs.run("redis-cli", "-p", "" + primary.port(), "--rdb", file).assertSuccess();
     assertThat(Programs.run("redis-check-rdb", file).output())
         .contains("2000 keys read", "RDB looks OK");
     awaitInfo(primary, "connected_slaves", 0);

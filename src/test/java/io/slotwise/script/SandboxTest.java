@@ -11,7 +11,7 @@ import io.slotwise.testing.TestNode;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,16 +21,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SandboxTest {
   private static final int LZF_STRING = 0xc3;
 
-  private static TestNode node;
+  @AutoClose private static TestNode node;
 
   @BeforeAll
   static void start() {
     node = TestNode.started("script-max-memory 4mb", "busy-reply-threshold 0");
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @Test

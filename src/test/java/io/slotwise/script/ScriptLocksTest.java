@@ -20,7 +20,7 @@ import java.net.Socket;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -38,18 +38,13 @@ class ScriptLocksTest {
       return from + redis.call('incr', ARGV[1])
       """;
 
-  private static TestCluster cluster;
+  @AutoClose private static TestCluster cluster;
   private static TestServer node;
 
   @BeforeAll
   static void start() {
     cluster = TestCluster.started(2, 0, "busy-reply-threshold 0");
     node = cluster.ownerOf(0);
-  }
-
-  @AfterAll
-  static void stop() {
-    cluster.close();
   }
 
   @BeforeEach

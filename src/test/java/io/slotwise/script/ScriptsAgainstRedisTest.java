@@ -11,7 +11,7 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -31,16 +31,11 @@ class ScriptsAgainstRedisTest {
         callback = function(keys, args) calls = calls + 1 return {calls, keys, args} end}
       """;
 
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins();
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @BeforeEach

@@ -49,10 +49,6 @@ final class Shards {
     return members;
   }
 
-  List<Member> membersOf(int shard) {
-    return List.of(members.get(shard), members.get(shard + COUNT));
-  }
-
   RoutingClient client(Duration timeout) {
     return new RoutingClient(
         members.stream().map(Member::port).toList(), timeout, Member::connectTo);

@@ -1,6 +1,8 @@
 package io.slotwise.survival;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Moves.limitRate;
+import static io.slotwise.testing.Replicating.awaitLink;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.command.Command;
@@ -85,7 +87,7 @@ class EveryWriteSurvivesTest {
       other.call("FUNCTION", "LOAD", LIBRARY);
       vocabulary.put("LIBRARIES", other.call("FUNCTION", "DUMP"));
       learnPayload(other);
-      eventually().until(() -> "up".equals(replica.client().info("master_link_status")));
+      awaitLink(replica);
       for (String example : Examples.ON_A_NODE) {
         primary.call("SET", "filler", example);
         Examples.keys(example, "{t}").forEach(key -> Seeds.plant(primary, key, false));
@@ -118,13 +120,13 @@ class EveryWriteSurvivesTest {
   /** The copy is held up in the first slot, so writes to that slot have to follow in its tail. */
   private Map<String, List<Object>> writeDuringAMove(TestServer source, TestServer target) {
     String firstSlot = TestCluster.tagOf(0);
-    source.call("CONFIG", "SET", "migration-max-bytes-per-second", 1);
+    limitRate(source, 1);
     source.call("SETRANGE", firstSlot, 1_000_000, "end");
     Moves.start(source, target, 0, 16383);
     eventually().until(() -> (Long) Moves.latest(source).get("bytes_done") > 0);
     Map<String, List<Object>> contents = writeInSlots(source, false, number -> number + firstSlot);
     assertThat(Moves.latest(source)).containsEntry("state", "copying");
-    source.call("CONFIG", "SET", "migration-max-bytes-per-second", 0);
+    limitRate(source, 0);
     assertThat(Moves.awaitEnd(source)).containsEntry("state", "success");
     return contents;
   }

@@ -2,13 +2,10 @@ package io.slotwise.survival;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestServer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /** Gives keys their first values, and reads values back in a form that can be compared. */
 final class Seeds {
@@ -52,12 +49,6 @@ final class Seeds {
   }
 
   private static void add(TestServer server, int size, IntFunction<List<Object>> command) {
-    server
-        .client()
-        .sendRaw(
-            IntStream.rangeClosed(1, size)
-                .mapToObj(i -> RespClient.encode(command.apply(i).toArray()))
-                .collect(Collectors.joining()));
-    IntStream.rangeClosed(1, size).forEach(i -> server.client().read());
+    server.client().pipeline(size, n -> command.apply(n + 1));
   }
 }

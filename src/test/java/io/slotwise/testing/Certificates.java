@@ -1,6 +1,5 @@
 package io.slotwise.testing;
 
-import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.vertx.core.buffer.Buffer;
@@ -96,8 +95,7 @@ public final class Certificates {
 
   /** Runs OpenSSL with arguments that are separated by spaces. */
   public static void openssl(String arguments) {
-    Programs.Result result = Programs.run("openssl", arguments.split(" +"));
-    assertThat(result.exitStatus()).as(result.output()).isZero();
+    Programs.run("openssl", arguments.split(" +")).assertSuccess();
   }
 
   private static Path generate() {

@@ -28,6 +28,12 @@ public final class Moves {
     return status;
   }
 
+  /** Zero lifts the limit. */
+  public static void limitRate(TestServer source, long bytesPerSecond) {
+    assertThat(source.call("CONFIG", "SET", "migration-max-bytes-per-second", bytesPerSecond))
+        .isEqualTo("+OK");
+  }
+
   /** Waits until the node has no move under way, and returns the latest. */
   public static Map<String, Object> awaitEnd(TestServer server) {
     eventually().untilAsserted(() -> assertThat(all(server)).allMatch(Moves::hasEnded));

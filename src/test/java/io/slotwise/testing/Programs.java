@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,7 +20,13 @@ import org.junit.jupiter.api.Assumptions;
 /** Outside programs. A test that needs a missing one is skipped, except in CI, where it fails. */
 public final class Programs {
   /** What a program printed, errors included, and how it ended. */
-  public record Result(int exitStatus, String output) {}
+  public record Result(int exitStatus, String output) {
+    /** Requires the exit status 0, and returns the output. */
+    public String assertSuccess() {
+      assertThat(exitStatus).as(output).isZero();
+      return output;
+    }
+  }
 
   private Programs() {}
 
@@ -38,15 +45,26 @@ public final class Programs {
 
   /** Sends a signal such as {@code STOP} or {@code CONT}. */
   public static void signal(Process process, String name) {
-    assertThat(run("sh", "-c", "kill -" + name + " " + process.pid()).exitStatus()).isZero();
+    run("sh", "-c", "kill -" + name + " " + process.pid()).assertSuccess();
   }
 
   public static Result run(String name, String... args) {
     List<String> command = new ArrayList<>(List.of(require(name)));
     command.addAll(List.of(args));
+    return run(command);
+  }
+
+  public static Result run(List<String> command) {
+    return run(new ProcessBuilder(command), "");
+  }
+
+  /** Gives the program its input, and kills it if it has not ended after three minutes. */
+  public static Result run(ProcessBuilder program, String input) {
     try {
-      Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
-      process.getOutputStream().close();
+      Process process = program.redirectErrorStream(true).start();
+      try (OutputStream in = process.getOutputStream()) {
+        in.write(input.getBytes(UTF_8));
+      }
       CompletableFuture.delayedExecutor(3, TimeUnit.MINUTES).execute(process::destroyForcibly);
       String output = new String(process.getInputStream().readAllBytes(), UTF_8);
       return new Result(process.onExit().join().exitValue(), output);

@@ -1,6 +1,8 @@
 package io.slotwise.testing;
 
 import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
+import static io.slotwise.testing.Info.number;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /** Sets up and watches replication through commands alone, so either side may be real Redis. */
@@ -26,14 +28,8 @@ public final class Replicating {
             });
   }
 
-  public static void awaitInfo(TestServer server, String field, Object value) {
-    eventually()
-        .untilAsserted(
-            () -> assertThat(server.client().info(field)).as(field).isEqualTo(value.toString()));
-  }
-
-  /** A numeric field of {@code INFO}. */
-  public static long number(TestServer server, String field) {
-    return Long.parseLong(server.client().info(field));
+  /** For a replica that needs no data yet, or whose primary is not known. */
+  public static void awaitLink(TestServer replica) {
+    awaitInfo(replica, "master_link_status", "up");
   }
 }

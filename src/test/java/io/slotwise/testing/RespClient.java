@@ -1,6 +1,7 @@
 package io.slotwise.testing;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.BufferedInputStream;
 import java.io.EOFException;
@@ -16,6 +17,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.net.SocketFactory;
 
 /**
@@ -91,6 +96,21 @@ public final class RespClient implements AutoCloseable {
 
   public RespClient send(Object... args) {
     return sendRaw(encode(args));
+  }
+
+  /** Sends the commands for 0 up to {@code count} before it reads any of their replies. */
+  public List<Object> pipeline(int count, IntFunction<List<Object>> command) {
+    sendRaw(
+        IntStream.range(0, count)
+            .mapToObj(n -> encode(command.apply(n).toArray()))
+            .collect(Collectors.joining()));
+    return Stream.generate(this::read).limit(count).toList();
+  }
+
+  /** Sets the keys from {@code prefix + 0} on to one value. */
+  public void fill(String prefix, int keys, String value) {
+    IntStream.range(0, keys).forEach(n -> send("SET", prefix + n, value));
+    IntStream.range(0, keys).forEach(n -> assertThat(read()).isEqualTo("+OK"));
   }
 
   public RespClient sendRaw(String bytes) {

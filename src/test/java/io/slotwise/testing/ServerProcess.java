@@ -39,7 +39,7 @@ public final class ServerProcess extends TestServer {
   /** Runs any program that takes its directives as {@code redis-server} does. */
   public static ServerProcess started(List<String> program, String... directives) {
     ServerProcess server = new ServerProcess(program, directives);
-    server.start();
+    server.startOrClose();
     return server;
   }
 
@@ -84,8 +84,10 @@ public final class ServerProcess extends TestServer {
   @Override
   public void stop() {
     dropClient();
-    process.destroy();
-    eventually().until(() -> !process.isAlive());
+    if (process != null) {
+      process.destroy();
+      eventually().until(() -> !process.isAlive());
+    }
   }
 
   /** As {@code kill -9}. */
@@ -113,7 +115,9 @@ public final class ServerProcess extends TestServer {
 
   @Override
   public void close() {
-    kill();
+    if (process != null) {
+      kill();
+    }
     super.close();
   }
 

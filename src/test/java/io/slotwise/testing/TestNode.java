@@ -14,7 +14,7 @@ public final class TestNode extends TestServer {
 
   public static TestNode started(String... directives) {
     TestNode node = new TestNode(directives);
-    node.start();
+    node.startOrClose();
     return node;
   }
 
@@ -35,6 +35,8 @@ public final class TestNode extends TestServer {
   @Override
   public void stop() {
     dropClient();
-    node.close();
+    if (node != null) {
+      node.close();
+    }
   }
 }

@@ -76,6 +76,16 @@ public abstract class TestServer implements AutoCloseable {
     return client().call(args);
   }
 
+  /** Nobody else could close a server whose first start fails, and remove its directory. */
+  final void startOrClose() {
+    try {
+      start();
+    } catch (RuntimeException | AssertionError e) {
+      close();
+      throw e;
+    }
+  }
+
   List<String> arguments() {
     return arguments;
   }

@@ -9,21 +9,16 @@ import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 class AdminTlsTest {
-  private static TestNode node;
+  @AutoClose private static TestNode node;
 
   @BeforeAll
   static void start() {
     node = TestCluster.newNode(tlsOnly());
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @Test
@@ -50,8 +45,7 @@ class AdminTlsTest {
 
   private static Programs.Result tool(String options) {
     String line = "cluster nodes --json --node " + node.address() + " " + options;
-    return Programs.run(
-        "env", ServerProcess.slotwiseCommand(line.split(" ")).toArray(String[]::new));
+    return Programs.run(ServerProcess.slotwiseCommand(line.split(" ")));
   }
 
   private static String status(String scheme, String path, String identity) {

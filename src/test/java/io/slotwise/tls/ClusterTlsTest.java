@@ -18,14 +18,14 @@ import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** A cluster of two nodes and a real Redis as primaries, in which every link is TLS. */
 class ClusterTlsTest {
   private static final int[] PLAIN_PORTS = {Ports.next(), Ports.next(), Ports.next()};
-  private static TestCluster cluster;
+  @AutoClose private static TestCluster cluster;
 
   @BeforeAll
   static void start() {
@@ -46,11 +46,6 @@ class ClusterTlsTest {
                 TestCluster.newRedis(tlsOnly()),
                 TestCluster.newNode(tlsOnly()),
                 TestCluster.newNode(tlsOnly())));
-  }
-
-  @AfterAll
-  static void stop() {
-    cluster.close();
   }
 
   @Test

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -58,16 +58,11 @@ class BitsAgainstRedisTest {
                   "x"),
           "E", IntStream.range(0, 3000).mapToObj(i -> "e".repeat(i % 19) + i).toList());
 
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins("hll-sparse-max-bytes 600");
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @ParameterizedTest

@@ -1,6 +1,6 @@
 package io.slotwise.command.blocking;
 
-import static io.slotwise.command.blocking.BlockingTest.awaitBlocked;
+import static io.slotwise.testing.Info.awaitBlocked;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.RespClient;

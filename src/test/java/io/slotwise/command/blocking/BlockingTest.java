@@ -1,6 +1,7 @@
 package io.slotwise.command.blocking;
 
-import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitBlocked;
+import static io.slotwise.testing.Info.blockedOn;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.bytes.Slice;
@@ -10,7 +11,6 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.Gate;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
-import io.slotwise.testing.TestServer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -22,14 +22,14 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** Blocked clients on a node with two event loops. */
 class BlockingTest {
-  private static TestNode node;
+  @AutoClose private static TestNode node;
   private static Engine engine;
   private final List<RespClient> clients = new ArrayList<>();
 
@@ -37,11 +37,6 @@ class BlockingTest {
   static void start() {
     node = TestNode.started();
     engine = node.node().engine();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @AfterEach
@@ -226,14 +221,8 @@ class BlockingTest {
   }
 
   private RespClient blocked(String command) {
-    int before = Integer.parseInt(node.client().info("blocked_clients"));
-    RespClient client = node.connect().send((Object[]) command.split(" ", -1));
+    RespClient client = blockedOn(node, command);
     clients.add(client);
-    awaitBlocked(node, before + 1);
     return client;
-  }
-
-  static void awaitBlocked(TestServer server, int count) {
-    eventually().until(() -> server.client().info("blocked_clients").equals("" + count));
   }
 }

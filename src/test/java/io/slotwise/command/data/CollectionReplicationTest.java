@@ -1,6 +1,6 @@
 package io.slotwise.command.data;
 
-import static io.slotwise.testing.Replicating.awaitInfo;
+import static io.slotwise.testing.Info.awaitBlocked;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Contents;
@@ -11,29 +11,22 @@ import io.slotwise.testing.Shapes;
 import io.slotwise.testing.TestNode;
 import java.util.List;
 import java.util.Random;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** A real Redis that replicates a node ends up with the same collections. */
 class CollectionReplicationTest {
-  private static TestNode primary;
-  private static ServerProcess replica;
+  @AutoClose private static TestNode primary;
+  @AutoClose private static ServerProcess replica;
 
   @BeforeAll
   static void start() {
     primary = TestNode.started();
     replica = ServerProcess.redis();
     Replicating.follow(replica, primary);
-  }
-
-  @AfterAll
-  static void stop() {
-    replica.close();
-    primary.close();
   }
 
   @BeforeEach
@@ -57,8 +50,7 @@ class CollectionReplicationTest {
 
   @Test
   void afterRandomPops() {
-    IntStream.range(0, 2000).forEach(i -> primary.client().send("SADD", "s", "m" + i));
-    IntStream.range(0, 2000).forEach(i -> primary.client().read());
+    primary.client().pipeline(2000, i -> List.of("SADD", "s", "m" + i));
 
     Stream.of("SPOP s", "SPOP s 5", "SPOP s 1500").forEach(primary.client()::line);
 
@@ -80,7 +72,7 @@ class CollectionReplicationTest {
             "BZMPOP 0 1 z MAX COUNT 2");
     List<RespClient> clients =
         waits.stream().map(wait -> primary.connect().send((Object[]) wait.split(" ", -1))).toList();
-    awaitInfo(primary, "blocked_clients", waits.size());
+    awaitBlocked(primary, waits.size());
 
     primary.client().line("RPUSH l 1 2 3 4 5 6 7 8");
     primary.client().line("ZADD z 1 a 2 b 3 c 4 d 5 e 6 f");

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,18 +18,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Random commands on collections get Redis's own replies, and cause its keyspace events. */
 class CollectionsAgainstRedisTest {
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins("list-max-listpack-size 4");
-  }
-
-  @AfterAll
-  static void stop() {
-    if (twins != null) {
-      twins.close();
-    }
   }
 
   @ParameterizedTest

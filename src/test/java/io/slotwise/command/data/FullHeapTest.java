@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.command.Room;
 import io.slotwise.testing.TestNode;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -14,17 +14,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Commands on a large key, on a node that has no room for a second copy of it. */
 class FullHeapTest {
   private static final String LARGE = "x".repeat(100_000);
-  private static TestNode node;
+  @AutoClose private static TestNode node;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
     node.node().engine().room().measureWith(() -> 0, () -> 0);
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @BeforeEach

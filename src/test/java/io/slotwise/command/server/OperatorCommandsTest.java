@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
 import io.slotwise.testing.Twins;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -14,18 +14,13 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class OperatorCommandsTest {
-  private static Twins twins;
+  @AutoClose private static Twins twins;
   private static TestNode node;
 
   @BeforeAll
   static void start() {
     twins = new Twins();
     node = twins.slotwise();
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @BeforeEach

@@ -8,7 +8,7 @@ import io.slotwise.testing.TestNode;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -17,18 +17,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code INFO}, {@code SLOWLOG}, {@code LATENCY} and {@code MONITOR}. */
 class WatchingTest {
-  private static TestNode node;
+  @AutoClose private static TestNode node;
   private static RespClient client;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
     client = node.client();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @BeforeEach

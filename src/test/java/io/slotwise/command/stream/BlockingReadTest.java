@@ -1,26 +1,21 @@
 package io.slotwise.command.stream;
 
-import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.blockedOn;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class BlockingReadTest {
-  private static TestNode node;
+  @AutoClose private static TestNode node;
 
   @BeforeAll
   static void start() {
     node = TestNode.started();
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
   }
 
   @BeforeEach
@@ -32,8 +27,8 @@ class BlockingReadTest {
   @Test
   void everyPlainReaderGetsWhatCameAfterItBeganToWait() {
     node.client().line("XADD s 1 old v");
-    try (RespClient first = waiting("XREAD BLOCK 0 STREAMS other s $ $");
-        RespClient second = waiting("XREAD BLOCK 0 STREAMS s $")) {
+    try (RespClient first = blockedOn(node, "XREAD BLOCK 0 STREAMS other s $ $");
+        RespClient second = blockedOn(node, "XREAD BLOCK 0 STREAMS s $")) {
       node.client().line("XADD s 2 new v");
       assertThat(first.read()).hasToString("[[s, [[2-0, [new, v]]]]]");
       assertThat(second.read()).hasToString("[[s, [[2-0, [new, v]]]]]");
@@ -42,8 +37,8 @@ class BlockingReadTest {
 
   @Test
   void consumersOfAGroupAreServedInTheirOrderOfArrival() {
-    try (RespClient ann = waiting("XREADGROUP GROUP g ann BLOCK 0 STREAMS s >");
-        RespClient bob = waiting("XREADGROUP GROUP g bob BLOCK 0 STREAMS s >")) {
+    try (RespClient ann = blockedOn(node, "XREADGROUP GROUP g ann BLOCK 0 STREAMS s >");
+        RespClient bob = blockedOn(node, "XREADGROUP GROUP g bob BLOCK 0 STREAMS s >")) {
       node.client().line("XADD s 1 f v");
       node.client().line("XADD s 2 f v");
       assertThat(ann.read()).hasToString("[[s, [[1-0, [f, v]]]]]");
@@ -55,13 +50,13 @@ class BlockingReadTest {
 
   @Test
   void aConsumerIsToldWhenItsGroupOrStreamGoes() {
-    try (RespClient reader = waiting("XREADGROUP GROUP g c BLOCK 0 STREAMS s >")) {
+    try (RespClient reader = blockedOn(node, "XREADGROUP GROUP g c BLOCK 0 STREAMS s >")) {
       node.client().line("XGROUP DESTROY s g");
       assertThat(reader.read()).asString().startsWith("-NOGROUP");
       assertThat(node.client().info("cmdstat_xreadgroup")).endsWith("failed_calls=1");
     }
     node.client().line("XGROUP CREATE s g $");
-    try (RespClient reader = waiting("XREADGROUP GROUP g c BLOCK 0 STREAMS s >")) {
+    try (RespClient reader = blockedOn(node, "XREADGROUP GROUP g c BLOCK 0 STREAMS s >")) {
       node.call("SET", "s", "text");
       assertThat(reader.read()).isEqualTo("-UNBLOCKED the stream key no longer exists");
     }
@@ -70,12 +65,5 @@ class BlockingReadTest {
   @Test
   void aWaitEndsWithNilAtItsTimeout() {
     assertThat(node.client().line("XREAD BLOCK 1 STREAMS s $")).isNull();
-  }
-
-  private static RespClient waiting(String command) {
-    String expected = "" + (Long.parseLong(node.client().info("blocked_clients")) + 1);
-    RespClient client = node.connect().send((Object[]) command.split(" ", -1));
-    eventually().until(() -> node.client().info("blocked_clients").equals(expected));
-    return client;
   }
 }

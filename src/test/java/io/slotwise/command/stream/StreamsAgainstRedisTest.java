@@ -22,7 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -93,16 +93,11 @@ class StreamsAgainstRedisTest {
           TYPE K""",
           WORDS);
 
-  private static Twins twins;
+  @AutoClose private static Twins twins;
 
   @BeforeAll
   static void start() {
     twins = new Twins("stream-node-max-entries 3");
-  }
-
-  @AfterAll
-  static void stop() {
-    twins.close();
   }
 
   @BeforeEach
