@@ -90,6 +90,20 @@ class DashboardTest {
     }
   }
 
+  @Test
+  void aProxysErrorPageIsShownAsItsStatus() {
+    try (TestNode node = TestCluster.newNode()) {
+      open(Http.of(node).origin());
+      browser.awaitText("#notices", "have no owner");
+
+      browser
+          .driver()
+          .executeScript("window.fetch = async () => new Response('<h1>', {status: 502})");
+
+      browser.awaitText("#notices", "No status from this node: HTTP status 502");
+    }
+  }
+
   private static void open(String url) {
     browser.driver().get("about:blank");
     browser.complaints();

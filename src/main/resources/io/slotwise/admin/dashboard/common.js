@@ -1,7 +1,5 @@
 // Requests, elements and numbers. Strings become text nodes, so no name can ever be markup.
 
-export const SLOT_COUNT = 16384;
-
 const TIMEOUT_MS = 30_000;
 
 /** Runs an admin command: one that reads without a body, one that changes with it. */
@@ -14,9 +12,10 @@ export async function request(command, body) {
     body: JSON.stringify(body),
   };
   const response = await fetch(url, { ...(body && post), signal: AbortSignal.timeout(TIMEOUT_MS) });
-  const result = await response.json();
-  if (!response.ok) throw new Error(result.error);
-  return result;
+  if (response.ok) return response.json();
+  // A proxy in between does not refuse in JSON.
+  const { error } = await response.json().catch(() => ({}));
+  throw new Error(error ?? `HTTP status ${response.status}`);
 }
 
 export const byId = (id) => document.getElementById(id);
@@ -60,13 +59,7 @@ function update(shown, next) {
   show(shown, [...next.childNodes]);
 }
 
-/** Turns "0-99 512" into [[0, 99], [512, 512]]. */
-export const ranges = (text) =>
-  text
-    .split(" ")
-    .filter(Boolean)
-    .map((range) => range.split("-").map(Number))
-    .map((ends) => [ends[0], ends.at(-1)]);
+export const sum = (items, field) => items.reduce((total, item) => total + (item[field] ?? 0), 0);
 
 export const whole = (number) => number.toLocaleString("en");
 

@@ -1,7 +1,7 @@
 // Asks for the status again and again, and shows it.
 
 import { act } from "./actions.js";
-import { byId, request, show } from "./common.js";
+import { byId, request, show, sum } from "./common.js";
 import { drawSlotMap } from "./slot-map.js";
 import { VIEWS, notice, notices } from "./views.js";
 
@@ -34,8 +34,7 @@ function assignColors(shards) {
 
 function enrich(status) {
   const nodeById = new Map(status.nodes.map((node) => [node.id, node]));
-  const load = status.nodes.reduce((total, node) => total + (node.opsPerSecond ?? 0), 0);
-  loadHistory = [...loadHistory, load].slice(-LOAD_SAMPLES);
+  loadHistory = [...loadHistory, sum(status.nodes, "opsPerSecond")].slice(-LOAD_SAMPLES);
   assignColors(status.shards);
   return {
     ...status,

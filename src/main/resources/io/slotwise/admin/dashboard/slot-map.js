@@ -1,7 +1,8 @@
 // One cell for each slot, column by column, so that a range is a band.
 
-import { SLOT_COUNT, byId, progressOf, ranges } from "./common.js";
+import { byId, progressOf } from "./common.js";
 
+const SLOT_COUNT = 16384;
 const ROWS = 64;
 const COLUMNS = SLOT_COUNT / ROWS;
 const UNOWNED = "#7a2630";
@@ -25,6 +26,14 @@ export function drawSlotMap(latest) {
   canvas.setAttribute("aria-label", shares.join(", ") || "No slot has an owner");
   paint();
 }
+
+/** Turns "0-99 512" into [[0, 99], [512, 512]]. */
+const ranges = (text) =>
+  text
+    .split(" ")
+    .filter(Boolean)
+    .map((range) => range.split("-").map(Number))
+    .map((ends) => [ends[0], ends.at(-1)]);
 
 function fill(bySlot, slots, value) {
   for (const [first, last] of ranges(slots)) bySlot.fill(value, first, last + 1);

@@ -1,13 +1,12 @@
 // Each view turns the cluster into the children of the element with its name as id.
 
-import { bytes, compact, counted, element, progressOf, whole } from "./common.js";
+import { bytes, compact, counted, element, progressOf, sum, whole } from "./common.js";
 
 const ENDED_MOVES_SHOWN = 8;
 const TONES = { ok: "good", success: "good", degraded: "warn", suspected: "warn", cancelled: "warn" };
 const STATES = { ok: "Healthy", degraded: "Degraded", down: "Down" };
 
 const toneOf = (word) => TONES[word] ?? "bad";
-const sum = (items, field) => items.reduce((total, item) => total + (item[field] ?? 0), 0);
 const quiet = (...text) => element("span.quiet", {}, text);
 const health = (state) => element(`span.pill.${toneOf(state)}`, {}, STATES[state]);
 const swatch = (color) => element("i.swatch", { style: `--color: ${color}` });
