@@ -15,6 +15,7 @@ import io.slotwise.command.CommandException;
 import io.slotwise.command.Engine;
 import io.slotwise.command.KeyPositions;
 import io.slotwise.command.KeySpec;
+import io.slotwise.config.HostAndPort;
 import io.slotwise.resp.Request;
 import java.util.List;
 
@@ -90,7 +91,7 @@ final class MigrateCommand {
     Arguments arguments = new Arguments(call);
     long timeoutMs = call.longArg(5);
     int database = (int) call.longArg(4, Integer.MIN_VALUE, Integer.MAX_VALUE);
-    int port = (int) call.longArg(2, 1, 65535, "Invalid port");
+    int port = (int) call.longArg(2, 1, HostAndPort.MAX_PORT, "Invalid port");
     Target target = new Target(call.arg(1).latin1(), port, arguments.user, arguments.password);
     KeyTransfers.Options options =
         new KeyTransfers.Options(

@@ -1,15 +1,11 @@
 package io.slotwise.node;
 
-import static io.slotwise.config.ServerDirectives.CLIENT_OUTPUT_BUFFER_LIMIT;
-import static io.slotwise.config.ServerDirectives.PROTO_MAX_BULK_LEN;
-
 import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.command.Counters;
 import io.slotwise.command.Dispatcher;
 import io.slotwise.command.Engine;
 import io.slotwise.command.HeapShares;
 import io.slotwise.command.Step;
-import io.slotwise.config.OutputLimits;
 import io.slotwise.resp.Reply;
 import io.slotwise.resp.Request;
 import io.vertx.core.Context;
@@ -43,11 +39,6 @@ final class ClientLoop {
 
   final Set<Connection> connections = new LinkedHashSet<>();
 
-  /** Settings that every turn needs, kept at hand. */
-  volatile long maxBulkBytes;
-
-  volatile OutputLimits outputLimits;
-
   private final Context context;
   private final Set<Connection> waiting = new LinkedHashSet<>();
   private final AtomicBoolean waking = new AtomicBoolean();
@@ -61,9 +52,6 @@ final class ClientLoop {
     reply =
         new Reply(
             new ByteBuilder(BUFFER_BYTES, HeapShares.REPLY_BYTES, dispatcher::refuseLargeReply));
-    outputLimits = engine.config().get(CLIENT_OUTPUT_BUFFER_LIMIT);
-    engine.config().watch(CLIENT_OUTPUT_BUFFER_LIMIT, limits -> outputLimits = limits);
-    engine.config().watch(PROTO_MAX_BULK_LEN, bytes -> maxBulkBytes = bytes);
     counters = engine.stats().ofThisThread();
     Arrays.setAll(batch, i -> new Step(new Request()));
   }

@@ -72,7 +72,7 @@ final class Connection implements ClientLink {
     input = new Input(loop.input);
     output = new Output(loop, socket);
     client = loop.engine.clients().connect(Client.Origin.USER, this);
-    limiter = new OutputLimiter(loop, client);
+    limiter = new OutputLimiter(config, client);
     holdings =
         new Holdings(
             loop.engine.clients(),
@@ -192,7 +192,7 @@ final class Connection implements ClientLink {
     if (at == end) {
       return 0;
     }
-    parser.setLimits(loop.maxBulkBytes, client.isAuthenticated());
+    parser.setLimits(config.get(ServerDirectives.PROTO_MAX_BULK_LEN), client.isAuthenticated());
     try {
       while (count < ClientLoop.BATCH_SIZE && at < lastStart) {
         Step step = loop.batch[count];

@@ -1,6 +1,9 @@
 package io.slotwise.node;
 
+import static io.slotwise.config.ServerDirectives.CLIENT_OUTPUT_BUFFER_LIMIT;
+
 import io.slotwise.command.Client;
+import io.slotwise.config.Config;
 import io.slotwise.config.OutputLimits;
 import org.jspecify.annotations.Nullable;
 
@@ -11,12 +14,12 @@ final class OutputLimiter {
 
   private static final long NEVER = Long.MAX_VALUE;
 
-  private final ClientLoop loop;
+  private final Config config;
   private final Client client;
   private long aboveSoftSinceMs = NEVER;
 
-  OutputLimiter(ClientLoop loop, Client client) {
-    this.loop = loop;
+  OutputLimiter(Config config, Client client) {
+    this.config = config;
     this.client = client;
   }
 
@@ -39,7 +42,7 @@ final class OutputLimiter {
   }
 
   private OutputLimits.@Nullable Limit limit() {
-    OutputLimits limits = loop.outputLimits;
+    OutputLimits limits = config.get(CLIENT_OUTPUT_BUFFER_LIMIT);
     Client.Kind kind = client.kind();
     if (kind == Client.Kind.REPLICA || kind == Client.Kind.PRIMARY) {
       return null;

@@ -1,7 +1,8 @@
 package io.slotwise.slot;
 
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -10,7 +11,11 @@ import org.jspecify.annotations.Nullable;
  * one at every change, and a command reads it while holding its slot's lock.
  */
 public final class SlotMap {
-  private final @Nullable Endpoint[] owners;
+  private record Holding(SlotSet slots, Endpoint owner) {}
+
+  /** Not an array by slot: a hand-over builds several maps while clients wait. */
+  private final List<Holding> holdings;
+
   private final Map<Integer, Endpoint> migrating;
   private final Map<Integer, Endpoint> importing;
   private final SlotSet owned;
@@ -21,7 +26,7 @@ public final class SlotMap {
 
   private SlotMap(Builder builder) {
     primaryId = builder.primaryId;
-    owners = builder.owners.clone();
+    holdings = List.copyOf(builder.holdings);
     migrating = Map.copyOf(builder.migrating);
     importing = Map.copyOf(builder.importing);
     owned = builder.owned;
@@ -61,7 +66,12 @@ public final class SlotMap {
   }
 
   public @Nullable Endpoint owner(int slot) {
-    return owners[slot];
+    for (Holding holding : holdings) {
+      if (holding.slots().contains(slot)) {
+        return holding.owner();
+      }
+    }
+    return null;
   }
 
   /** The target named by {@code SETSLOT MIGRATING}. */
@@ -78,7 +88,7 @@ public final class SlotMap {
   public static final class Builder {
     private final String myId;
     private final @Nullable String primaryId;
-    private final @Nullable Endpoint[] owners = new Endpoint[SlotSet.SLOT_COUNT];
+    private final List<Holding> holdings = new ArrayList<>();
     private final Map<Integer, Endpoint> migrating = new HashMap<>();
     private final Map<Integer, Endpoint> importing = new HashMap<>();
     private SlotSet owned = SlotSet.EMPTY;
@@ -92,7 +102,7 @@ public final class SlotMap {
 
     /** Gives slots that have no owner yet to a node. */
     public Builder assign(SlotSet slots, Endpoint owner) {
-      slots.ranges().forEach(range -> Arrays.fill(owners, range.first(), range.last() + 1, owner));
+      holdings.add(new Holding(slots, owner));
       if (owner.nodeId().equals(myId)) {
         owned = owned.union(slots);
       } else if (owner.nodeId().equals(primaryId)) {

@@ -105,7 +105,7 @@ public final class Keyspace {
     return IntStream.range(0, databases).mapToLong(database -> size(database, 0).keys()).sum();
   }
 
-  /** Whether any key here has ever had an expiry time. Needs no lock. */
+  /** Until a key has had an expiry time, nobody need look through every table. Needs no lock. */
   public boolean hasSeenExpiry() {
     return seenExpiry;
   }

@@ -4,6 +4,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Measures Slotwise and a peer in turn, and prints medians, spread and ratios.
@@ -11,12 +13,13 @@ import java.util.function.BiConsumer;
  * <p>Arguments: the launcher, the peer's binary, the number of rounds, and the groups to run.
  */
 public final class Benchmark {
-  private static final Map<String, BiConsumer<Subject, Figures>> GROUPS = groups();
+  private static final Map<String, Consumer<Map<Subject, Figures>>> GROUPS = groups();
 
   private Benchmark() {}
 
   public static void main(String[] args) {
-    List<Subject> subjects = List.of(Subject.slotwise(args[0]), Subject.peer(args[1]));
+    Subject slotwise = Subject.slotwise(args[0]);
+    Subject peer = Subject.peer(args[1]);
     int rounds = Integer.parseInt(args[2]);
     List<String> groups =
         args[3].equals("all") ? List.copyOf(GROUPS.keySet()) : List.of(args[3].split(",", -1));
@@ -25,28 +28,33 @@ public final class Benchmark {
       System.exit(2);
     }
     Cores.moveSelfTo(Cores.LOAD);
-    List<Figures> figures = List.of(new Figures(), new Figures());
+    Map<Subject, Figures> figures = new LinkedHashMap<>();
+    Stream.of(slotwise, peer).forEach(subject -> figures.put(subject, new Figures(subject.name())));
     for (String group : groups) {
-      for (int turn = 0; turn < 2 * rounds; turn++) {
-        System.err.printf("%s, round %d: %s%n", group, turn / 2 + 1, subjects.get(turn % 2));
-        GROUPS.get(group).accept(subjects.get(turn % 2), figures.get(turn % 2));
+      for (int round = 1; round <= rounds; round++) {
+        System.err.printf("%s, round %d%n", group, round);
+        GROUPS.get(group).accept(figures);
       }
     }
-    System.out.print(Figures.table(figures.get(0), figures.get(1), subjects.get(1).toString()));
+    System.out.print(Figures.table(figures.get(slotwise), figures.get(peer)));
   }
 
-  private static Map<String, BiConsumer<Subject, Figures>> groups() {
-    Map<String, BiConsumer<Subject, Figures>> groups = new LinkedHashMap<>();
+  private static Map<String, Consumer<Map<Subject, Figures>>> groups() {
+    Map<String, Consumer<Map<Subject, Figures>>> groups = new LinkedHashMap<>();
     groups.put("strings", Throughput::strings);
     groups.put("types", Throughput::types);
     groups.put("durable", Throughput::durable);
-    groups.put("loops", Throughput::loops);
-    groups.put("memory", Footprint::measure);
-    groups.put("move", Moves::manyKeys);
-    groups.put("move-hash", Moves::oneLargeHash);
-    groups.put("move-10m", Moves::tenTimesTheKeys);
-    groups.put("latency", Latency::measure);
-    groups.put("failover", Failover::measure);
+    groups.put("loops", inTurn(Throughput::loops));
+    groups.put("memory", inTurn(Footprint::measure));
+    groups.put("move", inTurn(Moves::manyKeys));
+    groups.put("move-hash", inTurn(Moves::oneLargeHash));
+    groups.put("move-10m", inTurn(Moves::tenTimesTheKeys));
+    groups.put("latency", inTurn(Latency::measure));
+    groups.put("failover", inTurn(Failover::measure));
     return groups;
+  }
+
+  private static Consumer<Map<Subject, Figures>> inTurn(BiConsumer<Subject, Figures> work) {
+    return subjects -> subjects.forEach(work);
   }
 }

@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.stream.Stream;
+import java.util.Arrays;
 
 /** Where processes run, and what they have used, as Linux tells it. */
 final class Cores {
@@ -14,21 +14,28 @@ final class Cores {
   static final String LOAD = "1";
   static final String BOTH = "0,1";
 
+  private static final double TICKS_PER_SECOND = 100;
+
   private Cores() {}
 
   static void moveSelfTo(String cores) {
     Programs.run("taskset", "-a", "-p", "-c", cores, "" + ProcessHandle.current().pid());
   }
 
-  /** User and system time of all threads, the compiler's and the collector's included. */
+  /** User and system time of all threads, and of the children that have ended, such as a fork. */
   static double cpuSeconds(ServerProcess server) {
-    return server.process().info().totalCpuDuration().orElseThrow().toMillis() / 1000.0;
+    String[] fields = read(server, "stat").replaceFirst(".*\\) ", "").split(" ", -1);
+    return Arrays.stream(fields, 11, 15).mapToLong(Long::parseLong).sum() / TICKS_PER_SECOND;
   }
 
   static long residentBytes(ServerProcess server) {
-    try (Stream<String> lines = Files.lines(Path.of("/proc/" + server.process().pid(), "status"))) {
-      String line = lines.filter(each -> each.startsWith("VmRSS")).findFirst().orElseThrow();
-      return 1024 * Long.parseLong(line.replaceAll("\\D", ""));
+    return 1024
+        * Long.parseLong(read(server, "status").replaceAll("(?s).*VmRSS:\\s*(\\d+).*", "$1"));
+  }
+
+  private static String read(ServerProcess server, String file) {
+    try {
+      return Files.readString(Path.of("/proc/" + server.process().pid(), file));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

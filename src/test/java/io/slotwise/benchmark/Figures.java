@@ -9,16 +9,22 @@ import java.util.Map;
 
 /** One subject's measurements, by row. */
 final class Figures {
+  private final String subject;
   private final Map<String, List<Double>> rows = new LinkedHashMap<>();
+
+  Figures(String subject) {
+    this.subject = subject;
+  }
 
   void add(String row, double value) {
     rows.computeIfAbsent(row, ignored -> new ArrayList<>()).add(value);
-    System.err.printf("  %s: %s%n", row, format(value));
+    System.err.printf("  %s, %s: %s%n", subject, row, format(value));
   }
 
   /** A Markdown table of medians, each with its lowest and highest round. */
-  static String table(Figures ours, Figures peers, String peerName) {
-    StringBuilder table = new StringBuilder("| Work | Slotwise | " + peerName + " | Ratio |\n");
+  static String table(Figures ours, Figures peers) {
+    StringBuilder table =
+        new StringBuilder("| Work | Slotwise | " + peers.subject + " | Ratio |\n");
     table.append("|---|---|---|---|\n");
     for (String row : ours.rows.keySet()) {
       boolean compared = peers.rows.containsKey(row);

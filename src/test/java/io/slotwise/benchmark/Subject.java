@@ -112,9 +112,4 @@ record Subject(String name, List<String> program, boolean isSlotwise) {
       }
     }
   }
-
-  @Override
-  public String toString() {
-    return name;
-  }
 }

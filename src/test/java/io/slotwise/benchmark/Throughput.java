@@ -13,56 +13,50 @@ import java.util.stream.Stream;
 final class Throughput {
   static final int KEYS = 1_000_000;
 
-  private static final String UNIT = ", thousands per CPU second";
   private static final int PIPELINED = 3_000_000;
   private static final int UNPIPELINED = 400_000;
 
   private Throughput() {}
 
-  static void strings(Subject subject, Figures figures) {
-    try (ServerProcess server = subject.startAlone(Cores.SERVER)) {
-      warmUp(server);
-      for (String test : List.of("SET", "GET")) {
-        figures.add(
-            test + ", pipeline 16" + UNIT, perCpuSecond(server, 16, 2 * PIPELINED, "-t " + test));
-      }
-      for (String test : List.of("SET", "GET")) {
-        load(server, 1, UNPIPELINED / 2, "-t " + test);
-        figures.add(
-            test + ", no pipeline" + UNIT, perCpuSecond(server, 1, UNPIPELINED, "-t " + test));
-      }
-    }
+  static void strings(Map<Subject, Figures> subjects) {
+    Race.run(
+        subjects,
+        race -> {
+          race.forEach(Throughput::warmUp);
+          for (String test : List.of("SET", "GET")) {
+            race.measure(test + ", pipeline 16", 16, 2 * PIPELINED, "-t " + test);
+          }
+          race.forEach(server -> load(server, 1, UNPIPELINED / 2, "-t SET,GET"));
+          for (String test : List.of("SET", "GET")) {
+            race.measure(test + ", no pipeline", 1, UNPIPELINED, "-t " + test);
+          }
+        });
   }
 
-  static void types(Subject subject, Figures figures) {
+  static void types(Map<Subject, Figures> subjects) {
     Map<String, String> tests = new LinkedHashMap<>();
     Stream.of("INCR", "HSET", "LPUSH", "SADD", "ZADD")
         .forEach(name -> tests.put(name, "-t " + name));
     tests.put("XADD", "XADD stream * field " + Subject.VALUE);
     tests.put("MSET", "MSET" + (" {tag}__rand_int__ " + Subject.VALUE).repeat(10));
-    try (ServerProcess server = subject.startAlone(Cores.SERVER)) {
-      tests.forEach(
-          (name, test) -> {
-            int requests = name.equals("MSET") ? PIPELINED / 6 : 2 * PIPELINED / 3;
-            load(server, 16, requests, test);
-            figures.add(name + ", pipeline 16" + UNIT, perCpuSecond(server, 16, requests, test));
-            server.call("FLUSHALL");
-          });
-    }
+    Race.run(
+        subjects,
+        race -> {
+          race.forEach(server -> load(server, 16, PIPELINED, "-t SET"));
+          tests.forEach((name, test) -> measureFromEmpty(race, name, test));
+        });
   }
 
-  /** Only the primary's CPU counts; its replica shares the load's core. */
-  static void durable(Subject subject, Figures figures) {
-    String[] directives = {"appendonly yes", "appendfsync everysec", "repl-diskless-sync-delay 0"};
-    try (ServerProcess primary = subject.startAlone(Cores.SERVER, directives);
-        ServerProcess replica = subject.start(Cores.LOAD, directives)) {
-      Subject.join(List.of(primary, replica));
-      Subject.replicate(replica, primary);
-      load(primary, 16, PIPELINED, "-t SET");
-      figures.add(
-          "SET with a replica and `appendfsync everysec`" + UNIT,
-          perCpuSecond(primary, 16, PIPELINED, "-t SET"));
-    }
+  static void durable(Map<Subject, Figures> subjects) {
+    Race.runWithReplicas(
+        subjects,
+        race -> {
+          race.forEach(server -> load(server, 16, 4 * PIPELINED / 3, "-t SET"));
+          race.measure("SET with a replica and `appendfsync everysec`", 16, PIPELINED, "-t SET");
+        },
+        "appendonly yes",
+        "appendfsync everysec",
+        "repl-diskless-sync-delay 0");
   }
 
   /** By the clock, with server and load free to use both cores. */
@@ -96,10 +90,10 @@ final class Throughput {
     return requests / Cores.secondsSince(startNanos);
   }
 
-  private static double perCpuSecond(
-      ServerProcess server, int pipeline, int requests, String test) {
-    double before = Cores.cpuSeconds(server);
-    load(server, pipeline, requests, test);
-    return requests / (Cores.cpuSeconds(server) - before) / 1000;
+  private static void measureFromEmpty(Race race, String name, String test) {
+    int requests = (name.equals("MSET") ? 1 : name.equals("ZADD") ? 2 : 4) * PIPELINED / 6;
+    race.forEach(server -> server.call("FLUSHALL"));
+    race.forEach(server -> load(server, 16, requests, test));
+    race.measure(name + ", pipeline 16", 16, requests, test);
   }
 }
