@@ -2,6 +2,8 @@ package io.slotwise.benchmark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slotwise.bytes.Slice;
+import io.slotwise.slot.SlotFunction;
 import io.slotwise.testing.Conditions;
 import io.slotwise.testing.Programs;
 import io.slotwise.testing.RespClient;
@@ -10,10 +12,11 @@ import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /**
  * Moving slots between two nodes, each subject in its own best way. A move has ended when the
- * source names the target for all its slots. Both nodes and the writer share both cores.
+ * source redirects a command for its last slot. Both nodes and the writer share both cores.
  */
 final class Moves {
   private static final int KEYS = 1_000_000;
@@ -101,9 +104,10 @@ final class Moves {
   private double move(int first, int last) {
     long keys = keyCount();
     String targetId = Subject.id(target);
+    String lastKey = keyIn(last);
     long startNanos = System.nanoTime();
     begin(first, last, targetId);
-    while (!owns(targetId, first, last)) {
+    while (!String.valueOf(source.call("EXISTS", lastKey)).startsWith("-MOVED")) {
       assertThat(Cores.secondsSince(startNanos)).as("seconds for a move").isLessThan(300);
       LockSupport.parkNanos(3_000_000);
     }
@@ -143,14 +147,12 @@ final class Moves {
         .forEach(node -> node.call("CLUSTER", "SETSLOT", slot, "NODE", targetId));
   }
 
-  private boolean owns(String id, int first, int last) {
-    return source.client().list("CLUSTER", "SLOTS").stream()
-        .map(range -> (List<?>) range)
-        .anyMatch(
-            range ->
-                (Long) range.get(0) <= first
-                    && (Long) range.get(1) >= last
-                    && ((List<?>) range.get(2)).contains(id));
+  private static String keyIn(int slot) {
+    return IntStream.iterate(0, number -> number + 1)
+        .mapToObj(Integer::toString)
+        .filter(key -> SlotFunction.CLUSTER.slotOf(Slice.of(key)) == slot)
+        .findFirst()
+        .orElseThrow();
   }
 
   /** The next move must not pay for this one, and no key may have gone missing. */
