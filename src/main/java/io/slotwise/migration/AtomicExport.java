@@ -14,8 +14,13 @@ import java.util.function.Function;
  * worker waits for a target that has gone silent.
  */
 final class AtomicExport {
-  /** Each round halves the tail, unless single writes are longer than a short one. */
+  /** Each round halves a long tail. Writers that are busy enough keep a short one from ending. */
   private static final int MAX_CATCH_UP_ROUNDS = 16;
+
+  /**
+   * Clients wait while the last writes run on the target, whose code for them may not be compiled.
+   */
+  private static final long MAX_PAUSED_TAIL_BYTES = 2048;
 
   private final Site site;
   private final Move move;
@@ -54,11 +59,11 @@ final class AtomicExport {
     channel.sync();
     awaitClear(exports -> exports.obstacleToOffer(name, move.plan.targetId(), slots));
     for (int round = 0;
-        round < MAX_CATCH_UP_ROUNDS && tail.lengthBytes() > SlotTail.SHORT_BYTES;
+        round < MAX_CATCH_UP_ROUNDS && tail.lengthBytes() > MAX_PAUSED_TAIL_BYTES;
         round++) {
       tail.send();
+      channel.drain();
     }
-    channel.drain();
   }
 
   private void offer(HandOver handOver) {

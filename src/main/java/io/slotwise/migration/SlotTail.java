@@ -16,7 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
  * being sent, they may add half as much as goes out, so that it shrinks whatever their number.
  */
 final class SlotTail implements Gate, AutoCloseable {
-  /** A tail this short is sent in about a millisecond. */
+  /** While keys are being copied, a tail this short is left to grow. */
   static final long SHORT_BYTES = 128 * 1024;
 
   private static final long SLACK_BYTES = SHORT_BYTES / 4;

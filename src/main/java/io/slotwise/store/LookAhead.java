@@ -4,7 +4,7 @@ import io.slotwise.resp.Request;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Pulls the keys of a batch toward the cache before the batch runs. A lookup is a chain of four
+ * Pulls the keys of a batch toward the cache before the batch runs. A lookup is a chain of five
  * dependent loads; this takes one link of every key's chain at a time, in loops short enough for
  * the processor to have all those misses in flight together.
  *
@@ -48,7 +48,7 @@ public final class LookAhead {
   /** Loads the keys that were added, and forgets them. */
   public void load() {
     if (count > 1) {
-      noise = loadTables() + loadSegments() + loadIndexes();
+      noise = loadSlots() + loadTables() + loadSegments() + loadIndexes();
       findAddresses();
       noise += loadEntries();
     }
@@ -82,11 +82,19 @@ public final class LookAhead {
     }
   }
 
+  private long loadSlots() {
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += keyspace.locks().peek(slots[i]) + (keyspace.tableAt(tables[i]) == null ? 0 : 1);
+    }
+    return sum;
+  }
+
   private long loadTables() {
     long sum = 0;
     for (int i = 0; i < count; i++) {
       KeyTable table = keyspace.tableAt(tables[i]);
-      sum += keyspace.locks().peek(slots[i]) + (table == null ? 0 : table.peekFields(writes));
+      sum += table == null ? 0 : table.peekFields(writes);
     }
     return sum;
   }

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * are appended to small pages that never grow, so filling a segment leaves the collector almost no
  * garbage. A key too long for its length field has a page to itself, and runs to that page's end.
  *
- * <p>A copy shares its pages with the original, and copies each before it first writes to it.
+ * <p>A copy shares its index and pages with the original, and copies each before it first writes to
+ * it.
  *
  * <p>An entry is named by its index position, which holds until the next insert or removal.
  */
@@ -35,6 +36,7 @@ final class Segment {
   private static final int OCCUPIED = 1 << 31;
   private static final int SMALL_PAGE_BYTES = 1024;
   private static final int MAX_PAGE_BYTES = 32 * 1024;
+  private static final int TYPICAL_MAX_PAGES = 48;
   private static final int OBJECT_BYTES = 112;
   private static final int ARRAY_BYTES = 20;
   private static final byte[] NO_PAGE = {};
@@ -58,6 +60,7 @@ final class Segment {
   /** A bit for each page that another segment may be reading. */
   private long sharedPages;
 
+  private boolean sharedIndex;
   private int pageCount;
   private int lastPageUsed;
   private int size;
@@ -196,12 +199,14 @@ final class Segment {
 
   /** Gives an entry's value another length. The caller fills in the value's bytes. */
   void resizeValue(int position, Slice key, int valueLength) {
+    ownIndex();
     int oldBytes = entryBytes(position);
     index[position] = word(hash(position), append(key, valueLength));
     discard(oldBytes);
   }
 
   void remove(int position) {
+    ownIndex();
     int oldBytes = entryBytes(position);
     int mask = index.length - 1;
     int hole = position;
@@ -239,7 +244,8 @@ final class Segment {
   /** An independent segment with every entry at the same position. */
   Segment copyFor(Object newOwner) {
     Segment copy = new Segment(newOwner, depth, 0);
-    copy.useIndex(index.clone());
+    copy.useIndex(index);
+    copy.sharedIndex = true;
     copy.pages = pages.clone();
     copy.sharedPages = pageCount < Long.SIZE ? (1L << pageCount) - 1 : 0;
     copy.pageCount = pageCount;
@@ -270,7 +276,7 @@ final class Segment {
     int at = home(hash);
     return words == null || all == null || at < 0 || at >= words.length
         ? 0
-        : words[at] + all.length + (all[all.length - 1] == null ? 0 : 1);
+        : words[at] + all.length + (all[Math.min(all.length - 1, pageCount)] == null ? 0 : 1);
   }
 
   /** The address of the entry with this hash or, if there is none, where a new one would go. */
@@ -326,6 +332,12 @@ final class Segment {
     return (pageCount - 1) << 16 | (lastPageUsed - bytes);
   }
 
+  private void ownIndex() {
+    if (sharedIndex) {
+      useIndex(index.clone());
+    }
+  }
+
   private void ownPage(int number) {
     if (number < Long.SIZE && (sharedPages & 1L << number) != 0) {
       pages[number] = pages[number].clone();
@@ -337,6 +349,7 @@ final class Segment {
     if (4 * (size + 1) > 3 * index.length) {
       reindex(2 * index.length);
     }
+    ownIndex();
   }
 
   private void discard(int bytes) {
@@ -354,6 +367,7 @@ final class Segment {
 
   /** Moves the entries to new pages. The old ones stay intact for whoever still reads them. */
   void compact() {
+    ownIndex();
     byte[][] oldPages = pages;
     pages = new byte[][] {NO_PAGE};
     sharedPages = 0;
@@ -376,6 +390,8 @@ final class Segment {
   private void reindex(int capacity) {
     long[] oldIndex = index;
     @Nullable Object[] oldAttachments = attachments;
+    // Arrays that are made together lie together, which spares a lookup a walk of the page tables.
+    pages = Arrays.copyOf(pages, Math.max(pages.length, Math.min(capacity / 8, TYPICAL_MAX_PAGES)));
     useIndex(new long[capacity]);
     attachments = null;
     for (int at = 0; at < oldIndex.length; at++) {
@@ -396,6 +412,7 @@ final class Segment {
 
   private void useIndex(long[] words) {
     index = words;
+    sharedIndex = false;
     homeShift = Integer.numberOfLeadingZeros(words.length) + 1;
   }
 

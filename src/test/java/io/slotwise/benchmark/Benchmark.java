@@ -33,7 +33,11 @@ public final class Benchmark {
     for (String group : groups) {
       for (int round = 1; round <= rounds; round++) {
         System.err.printf("%s, round %d%n", group, round);
+        long startNanos = System.nanoTime();
+        double stolenSeconds = Cores.stolenSeconds();
         GROUPS.get(group).accept(figures);
+        double share = (Cores.stolenSeconds() - stolenSeconds) / 2 / Cores.secondsSince(startNanos);
+        System.err.printf("  The host took %.0f%% of two cores%n", 100 * share);
       }
     }
     System.out.print(Figures.table(figures.get(slotwise), figures.get(peer)));

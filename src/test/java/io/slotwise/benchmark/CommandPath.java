@@ -37,7 +37,9 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 4, time = 1)
 @Measurement(iterations = 5, time = 1)
-@Fork(value = 1, jvmArgsAppend = "-XX:+UseG1GC")
+@Fork(
+    value = 1,
+    jvmArgsAppend = {"-XX:+UseG1GC", "-XX:+UseTransparentHugePages"})
 public class CommandPath {
   private static final int PIPELINE = 16;
   private static final int REQUESTS = 1 << 19;

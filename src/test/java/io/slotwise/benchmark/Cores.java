@@ -34,11 +34,20 @@ final class Cores {
   }
 
   private static String read(ServerProcess server, String file) {
+    return read(Path.of("/proc/" + server.process().pid(), file));
+  }
+
+  private static String read(Path file) {
     try {
-      return Files.readString(Path.of("/proc/" + server.process().pid(), file));
+      return Files.readString(file);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** The time of all cores that a hypervisor has given to others, since the machine started. */
+  static double stolenSeconds() {
+    return Long.parseLong(read(Path.of("/proc/stat")).split(" +", -1)[8]) / TICKS_PER_SECOND;
   }
 
   static double secondsSince(long startNanos) {
