@@ -102,6 +102,11 @@ public final class ClusterBus implements Feature {
     return running().settled();
   }
 
+  /** Completes once the node acts as its {@link #view} says, which after a promotion is later. */
+  public CompletableFuture<?> inRole() {
+    return running().inRole();
+  }
+
   /**
    * Sends a publication to the other nodes, in order with the earlier ones.
    *

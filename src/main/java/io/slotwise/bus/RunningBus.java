@@ -81,6 +81,10 @@ final class RunningBus {
     return outputs.settled().thenCompose(done -> roles.settled());
   }
 
+  CompletableFuture<?> inRole() {
+    return roles.settled();
+  }
+
   /** Completes once the messages so far have been handed to their links. */
   CompletableFuture<?> sent() {
     return outputs.settled();

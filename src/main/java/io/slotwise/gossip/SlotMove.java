@@ -1,6 +1,7 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One side's record of an atomic move.
@@ -41,6 +42,23 @@ public record SlotMove(
   /** Whether all that is left to do is to drop this side's keys. */
   public boolean isOver() {
     return phase == Phase.GIVEN || phase == Phase.REFUSED;
+  }
+
+  /** The generated one takes milliseconds to link, and is first needed while clients wait. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof SlotMove move
+        && name.equals(move.name)
+        && phase == move.phase
+        && sourceId.equals(move.sourceId)
+        && targetId.equals(move.targetId)
+        && epoch == move.epoch
+        && slots.equals(move.slots);
+  }
+
+  @Override
+  public int hashCode() {
+    return name.hashCode();
   }
 
   SlotMove in(Phase next) {

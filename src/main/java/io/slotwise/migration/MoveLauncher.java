@@ -60,7 +60,7 @@ final class MoveLauncher {
             .orElseThrow(() -> new RefusedException("Unknown node " + request.targetId()));
     require(!slots.isEmpty(), "No slot ranges specified.");
     require(myself.slots().containsAll(slots), "Slots are not served by this node.");
-    require(!target.equals(myself), "Target node can not be this node.");
+    require(!target.id().equals(myself.id()), "Target node can not be this node.");
     require(target.isPrimary(), "Target node is not a primary.");
     boolean atomic =
         !site.feedsRedisMember() && !hasRedisMember(view, myself) && !hasRedisMember(view, target);

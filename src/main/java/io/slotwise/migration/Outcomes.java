@@ -49,7 +49,7 @@ final class Outcomes {
     for (SlotMove record : ledger.moves()) {
       // Until a refusal is firm, a replica may be elected that needs the keys.
       if (record.isOver() && ledger.firm() && dropsBegun.add(record.name())) {
-        site.chores().execute(() -> drop(record));
+        dropOnceInRole(record);
       }
     }
   }
@@ -130,6 +130,12 @@ final class Outcomes {
         + record.targetId()
         + " whether it took the slots; if that shard is gone for good,"
         + " CLUSTER CANCELSLOTMIGRATIONS FORCE keeps them here";
+  }
+
+  /** A node that is still replicating would skip the keys, and then stop hiding them. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The ledger hears of the end.
+  private void dropOnceInRole(SlotMove record) {
+    site.bus().inRole().thenRun(() -> site.chores().execute(() -> drop(record)));
   }
 
   private void drop(SlotMove record) {
