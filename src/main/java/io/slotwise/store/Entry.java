@@ -207,7 +207,7 @@ public final class Entry {
         || KeyLayout.expiresAtMs(segment, position) != expiresAtMs) {
       return false;
     }
-    if (table.isFrozen()) {
+    if (keyspace.isFrozen(tableIndex)) {
       OldValues kept = table.oldValues;
       Slice old = KeyLayout.inlineBytes(segment, position, new Slice());
       return kept != null

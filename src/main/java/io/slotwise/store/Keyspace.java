@@ -6,6 +6,7 @@ import io.slotwise.slot.SlotSet;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,7 @@ public final class Keyspace {
   private final AtomicLong tablesCreated = new AtomicLong();
   private final AtomicLong usedBytes = new AtomicLong();
   private final AtomicLong preservedBytes = new AtomicLong();
+  private final AtomicReference<@Nullable Frost> frost = new AtomicReference<>();
   private final long maxPreservedBytes;
   private volatile boolean seenExpiry;
   private volatile AccessClock accessClock = AccessClock.RECENCY;
@@ -144,8 +146,7 @@ public final class Keyspace {
 
   /** Whether a write to the slot should wait until a snapshot has passed it. */
   public boolean mustWaitForSnapshot(int database, int slot) {
-    KeyTable table = isPreservingTooMuch() ? table(database, slot) : null;
-    return table != null && table.isFrozen();
+    return isPreservingTooMuch() && isFrozen(tableIndex(database, slot));
   }
 
   /** Removes a slot's keys from one database at once. */
@@ -160,7 +161,7 @@ public final class Keyspace {
    */
   public long compact(int database, int slot, long hash) {
     KeyTable table = table(database, slot);
-    if (table == null || table.isFrozen()) {
+    if (table == null || isFrozen(tableIndex(database, slot))) {
       return 0;
     }
     Segment segment = table.segmentFor((int) hash);
@@ -174,6 +175,8 @@ public final class Keyspace {
   /** Exchanges two databases. The caller holds every lock. */
   public void swap(int database, int other) {
     for (int slot = 0; slot < slotCount; slot++) {
+      spreadFrostTo(tableIndex(database, slot));
+      spreadFrostTo(tableIndex(other, slot));
       KeyTable table = table(database, slot);
       tables[tableIndex(database, slot)] = table(other, slot);
       tables[tableIndex(other, slot)] = table;
@@ -195,7 +198,37 @@ public final class Keyspace {
 
   /** Freezes the given slots as they are now. The caller holds their locks. */
   public Snapshot snapshot(SlotSet slots) {
-    return new Snapshot(this, slots);
+    if (!slots.containsAll(allSlots())) {
+      return new Snapshot(this, slots);
+    }
+    Frost earlier = frost.get();
+    if (earlier != null) {
+      complete(earlier);
+    }
+    Frost spreading = new Frost(this);
+    frost.set(spreading);
+    return new Snapshot(this, spreading);
+  }
+
+  /** Must come before a table is changed, replaced or frozen by another snapshot. */
+  void spreadFrostTo(int index) {
+    Frost spreading = frost.get();
+    if (spreading != null) {
+      spreading.reach(index);
+    }
+  }
+
+  void complete(Frost spreading) {
+    for (int index = 0; index < tables.length; index++) {
+      spreading.reach(index);
+    }
+    frost.compareAndSet(spreading, null);
+  }
+
+  boolean isFrozen(int index) {
+    spreadFrostTo(index);
+    KeyTable table = tables[index];
+    return table != null && table.isFrozen();
   }
 
   int tableIndex(int database, int slot) {
@@ -208,7 +241,7 @@ public final class Keyspace {
 
   KeyTable writableTableAt(int index) {
     KeyTable table = tables[index];
-    if (table == null || table.isFrozen()) {
+    if (isFrozen(index) || table == null) {
       table = table == null ? new KeyTable(nextVersionRange()) : table.fork();
       dropTable(index);
       adopt(index, table);
@@ -217,6 +250,7 @@ public final class Keyspace {
   }
 
   void dropTable(int index) {
+    spreadFrostTo(index);
     KeyTable table = tables[index];
     if (table != null) {
       tables[index] = null;

@@ -47,7 +47,7 @@ public final class LookAhead {
 
   /** Loads the keys that were added, and forgets them. */
   public void load() {
-    if (count > 1) {
+    if (count > 0) {
       noise = loadSlots() + loadTables() + loadSegments() + loadIndexes();
       findAddresses();
       noise += loadEntries();

@@ -9,10 +9,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Some slots exactly as they were at one moment, read piece by piece without any lock.
  *
- * <p>Taking it only freezes the slots' tables. A writer that reaches a frozen table goes on in a
- * fork, and copies just the pages that it changes, or leaves {@link OldValues}. A piece that has
- * been read costs writers nothing more. When too much old data is alive, writers wait, so a reader
- * that cannot make progress must close the snapshot. One thread at a time may use it.
+ * <p>Taking it only freezes the slots' tables, or leaves even that to a {@link Frost}. A writer
+ * that reaches a frozen table goes on in a fork, and copies just the pages that it changes, or
+ * leaves {@link OldValues}. A piece that has been read costs writers nothing more. When too much
+ * old data is alive, writers wait, so a reader that cannot make progress must close the snapshot.
+ * One thread at a time may use it.
  */
 public final class Snapshot implements AutoCloseable {
   /** The keys of one slot in one database, readable until the next piece is asked for. */
@@ -27,6 +28,12 @@ public final class Snapshot implements AutoCloseable {
       this.slot = slot;
       this.table = table;
       oldValues = table.freeze();
+    }
+
+    static @Nullable Piece freeze(Keyspace keyspace, int index) {
+      KeyTable table = keyspace.tableAt(index);
+      int slotCount = keyspace.slotCount();
+      return table == null ? null : new Piece(index / slotCount, index % slotCount, table);
     }
 
     public int database() {
@@ -44,6 +51,7 @@ public final class Snapshot implements AutoCloseable {
 
   private final Keyspace keyspace;
   private final Deque<Piece> remaining = new ArrayDeque<>();
+  private @Nullable Frost frost;
   private @Nullable Piece current;
   private long keyCount;
   private long memoryBytes;
@@ -52,26 +60,31 @@ public final class Snapshot implements AutoCloseable {
     this.keyspace = keyspace;
     for (int database = 0; database < keyspace.databases(); database++) {
       for (int slot = slots.next(0); slot >= 0; slot = slots.next(slot + 1)) {
-        KeyTable table = keyspace.table(database, slot);
-        if (table != null) {
-          remaining.add(new Piece(database, slot, table));
-          keyCount += table.size();
-          memoryBytes += table.accountedBytes;
-        }
+        int index = keyspace.tableIndex(database, slot);
+        keyspace.spreadFrostTo(index);
+        add(Piece.freeze(keyspace, index));
       }
     }
   }
 
+  Snapshot(Keyspace keyspace, Frost frost) {
+    this.keyspace = keyspace;
+    this.frost = frost;
+  }
+
   public long keyCount() {
+    gather();
     return keyCount;
   }
 
   public long memoryBytes() {
+    gather();
     return memoryBytes;
   }
 
   /** Visits the streams of the unread pieces. Only tables that hold one are walked. */
   public void forEachStream(Consumer<Value> visitor) {
+    gather();
     for (Piece piece : remaining) {
       if (piece.table.streamKeys > 0) {
         piece.table.forEach(
@@ -87,6 +100,7 @@ public final class Snapshot implements AutoCloseable {
 
   /** Releases the last piece and gives another, in no fixed order, or null at the end. */
   public @Nullable Piece next() {
+    gather();
     if (current != null) {
       release(current);
     }
@@ -112,12 +126,33 @@ public final class Snapshot implements AutoCloseable {
 
   @Override
   public void close() {
+    gather();
     if (current != null) {
       remaining.add(current);
       current = null;
     }
     remaining.forEach(this::release);
     remaining.clear();
+  }
+
+  /** Has the frost, if any, reach the tables that no writer has come to. */
+  private void gather() {
+    Frost spreading = frost;
+    if (spreading != null) {
+      keyspace.complete(spreading);
+      frost = null;
+      for (int index = 0; index < spreading.tableCount(); index++) {
+        add(spreading.reach(index));
+      }
+    }
+  }
+
+  private void add(@Nullable Piece piece) {
+    if (piece != null) {
+      remaining.add(piece);
+      keyCount += piece.table.size();
+      memoryBytes += piece.table.accountedBytes;
+    }
   }
 
   private void release(Piece piece) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.bytes.Slice;
 import io.slotwise.slot.SlotFunction;
+import io.slotwise.slot.SlotSet;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -27,13 +28,38 @@ class KeyspaceTest {
     for (int step = 0; step < 60_000; step++) {
       write(random, step);
       if (step % 7000 == 0) {
-        taken.put(snapshot(), content(snapshot()));
+        Map<String, String> expected = content(snapshot());
+        taken.put(snapshot(), expected);
       }
     }
     taken.forEach((snapshot, expected) -> assertThat(content(snapshot)).isEqualTo(expected));
     assertThat(keyspace.preservedBytes()).isZero();
     content(snapshot()).keySet().forEach(name -> at(name).delete());
     assertThat(keyspace.usedBytes()).isZero();
+  }
+
+  @Test
+  void aSnapshotKeepsTablesThatAreClearedSwappedOrFrozenAgainBeforeItIsRead() {
+    Keyspace databases = new Keyspace(SlotFunction.CODIS, 2, Long.MAX_VALUE);
+    Entry cursor = new Entry(databases);
+    for (String name : List.of("cleared", "overwritten", "swapped")) {
+      cursor.seek(0, Slice.of(name), 0).set(Slice.of("old"), StoredKey.NEVER);
+    }
+    Snapshot whole = databases.snapshot(databases.allSlots());
+
+    databases.clear(0, databases.slotOf(Slice.of("cleared")));
+    Snapshot part = databases.snapshot(SlotSet.of(databases.slotOf(Slice.of("overwritten"))));
+    cursor.seek(0, Slice.of("overwritten"), 0).set(Slice.of("new"), StoredKey.NEVER);
+    cursor.seek(0, Slice.of("created"), 0).set(Slice.of("new"), StoredKey.NEVER);
+    databases.swap(0, 1);
+
+    assertThat(whole.keyCount()).isEqualTo(3);
+    for (Snapshot.Piece piece = whole.next(); piece != null; piece = whole.next()) {
+      assertThat(piece.database()).isZero();
+      piece.forEach(key -> assertThat(key.string()).hasToString("old"));
+    }
+    assertThat(content(part)).isEqualTo(Map.of("overwritten", "old" + StoredKey.NEVER));
+    assertThat(databases.preservedBytes()).isZero();
   }
 
   @Test
