@@ -44,6 +44,8 @@ class FilesAgainstRedisTest {
   void appendOnlyDirectoriesGoBothWays(String rdbBase) throws IOException {
     redis.configure(
         "appendonly yes", "aof-timestamp-enabled yes", "aof-use-rdb-preamble " + rdbBase);
+    // With everysec, Redis answers writes that it keeps back from the file during a sync.
+    redis.configure("appendfsync always");
     node.configure("appendonly yes", "appendfsync always");
     Disks.restartWith(redis, Map.of());
     Dataset.fill(redis.client());
