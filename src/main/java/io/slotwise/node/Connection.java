@@ -36,6 +36,8 @@ import org.slf4j.LoggerFactory;
  */
 final class Connection implements ClientLink {
   private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
+  static final String NO_ROOM = "the Java heap has no room for this request";
+
   private static final int FLUSH_BYTES = 64 * 1024;
   private static final int BATCHES_PER_TURN = 64;
   private static final int QUICK_RETRIES = 4;
@@ -137,7 +139,10 @@ final class Connection implements ClientLink {
 
   void failed(Throwable cause) {
     input.discard();
-    if (!(cause instanceof IOException)) {
+    if (cause instanceof OutOfMemoryError) {
+      loop.counters.add(Counter.EVICTED_CLIENTS, 1);
+      LOG.warn("Closing the connection from {}: {}", remoteAddress(), NO_ROOM);
+    } else if (!(cause instanceof IOException)) {
       LOG.warn("Closing the connection from {}", remoteAddress(), cause);
     }
     loop.input.clear();

@@ -119,7 +119,7 @@ final class SocketAdapter {
         received.readBytes(input.array(), at, length);
       } catch (OutOfMemoryError e) {
         // Within the budget, too, a heap may have no gap for a large array.
-        connection.evict("the Java heap has no room for this request");
+        connection.evict(Connection.NO_ROOM);
       } finally {
         received.release();
       }

@@ -21,11 +21,15 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer.OrderAnnotation;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Clients that ask for more than a heap of 96 MB has, while data fills a good part of it. */
+@TestMethodOrder(OrderAnnotation.class)
 class GreedyClientsTest {
   private static final int MEGABYTE = 1 << 20;
   private static final String BIG = "x".repeat(MEGABYTE - 100);
@@ -123,7 +127,9 @@ class GreedyClientsTest {
     awaitEvictions(20);
   }
 
+  /** First, since after the floods the heap may have no gap for a reply to grow to its limit. */
   @Test
+  @Order(1)
   void aReadWithAnEnormousReplyGetsAnErrorAndItsConnectionGoesOn() {
     RespClient client = connect();
     for (String read :
