@@ -20,16 +20,12 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.MethodOrderer.OrderAnnotation;
-import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Clients that ask for more than a heap of 96 MB has, while data fills a good part of it. */
-@TestMethodOrder(OrderAnnotation.class)
 class GreedyClientsTest {
   private static final int MEGABYTE = 1 << 20;
   private static final String BIG = "x".repeat(MEGABYTE - 100);
@@ -37,13 +33,13 @@ class GreedyClientsTest {
   private static final String LARGE_REPLY = "-OOM the reply is larger than a sixth";
   private static final String LARGE_VALUE = "-OOM the value does not fit in the Java heap";
 
-  @AutoClose private static ServerProcess server;
+  @AutoClose private ServerProcess server;
 
   private final List<RespClient> clients = new ArrayList<>();
-  private final long evictedBefore = number(server, "evicted_clients");
 
-  @BeforeAll
-  static void start() {
+  /** A node each, since a flood leaves the heap without the gaps that large arrays need. */
+  @BeforeEach
+  void start() {
     server = SmallHeap.started(96);
     server.call("SET", "big", BIG);
     server.call("HSET", "hash", "field", BIG);
@@ -127,9 +123,7 @@ class GreedyClientsTest {
     awaitEvictions(20);
   }
 
-  /** First, since after the floods the heap may have no gap for a reply to grow to its limit. */
   @Test
-  @Order(1)
   void aReadWithAnEnormousReplyGetsAnErrorAndItsConnectionGoesOn() {
     RespClient client = connect();
     for (String read :
@@ -212,9 +206,7 @@ class GreedyClientsTest {
   private void awaitEvictions(int count) {
     eventually()
         .untilAsserted(
-            () ->
-                assertThat(number(server, "evicted_clients") - evictedBefore)
-                    .isGreaterThanOrEqualTo(count));
+            () -> assertThat(number(server, "evicted_clients")).isGreaterThanOrEqualTo(count));
   }
 
   private RespClient connect() {
