@@ -2,6 +2,7 @@ package io.slotwise.autopilot;
 
 import io.slotwise.autopilot.AutopilotStatus.Activity;
 import io.slotwise.autopilot.plan.Member;
+import io.slotwise.bus.PeerVersion;
 import io.slotwise.bus.Subcommands;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Answer;
@@ -62,6 +63,7 @@ final class AutopilotCommand {
           case "undrain with arguments" -> ok(autopilot.undrain(onlyArgument(call)));
           case "abandon with arguments" -> ok(autopilot.abandon(onlyArgument(call)));
           case "report with arguments" -> report(call);
+          case "version with arguments" -> version(call);
           case "weights" -> Future.succeededFuture(bulk(Slice.of(local.stats.encode())));
           case "detach" -> ok(departures.detach());
           case "retire" -> ok(departures.retire());
@@ -92,6 +94,11 @@ final class AutopilotCommand {
         .update(orders -> member ? orders.merged(theirs) : orders)
         .onSuccess(saved -> departures.enforce())
         .map(saved -> bulk(Slice.of(local.report().toJson().encode())));
+  }
+
+  private static Future<Answer> version(Call call) {
+    int agreed = PeerVersion.agree(call.client(), call.longArg(3, 0, Integer.MAX_VALUE));
+    return Future.succeededFuture(reply -> reply.integer(agreed));
   }
 
   private static Orders parseOrders(String json) {

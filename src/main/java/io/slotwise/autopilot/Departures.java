@@ -18,6 +18,7 @@ final class Departures implements Feature {
   private final LocalNode local;
   private final Guard whileDraining = Departures::refuseImports;
   private boolean draining;
+  private Orders enforced = Orders.NONE;
 
   Departures(LocalNode local) {
     this.local = local;
@@ -47,6 +48,10 @@ final class Departures implements Feature {
   synchronized void enforce() {
     Orders orders = local.book.current();
     ClusterView view = local.view();
+    if (!orders.equals(enforced)) {
+      enforced = orders;
+      local.bus.run(protocol -> protocol.nodes().giveUp(orders.nodesMarked(Mark.GONE)));
+    }
     boolean marked = orders.markOf(view.myself().id()) != Mark.NONE;
     if (marked != draining) {
       draining = marked;

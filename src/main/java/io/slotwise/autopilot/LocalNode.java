@@ -7,6 +7,7 @@ import io.slotwise.autopilot.plan.Member.Profile;
 import io.slotwise.bus.ClusterBus;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Replication;
+import io.slotwise.command.Storage;
 import io.slotwise.command.server.OperatorCommands;
 import io.slotwise.config.AutopilotDirectives;
 import io.slotwise.config.Config;
@@ -135,6 +136,7 @@ final class LocalNode {
     ClusterView view = view();
     Orders orders = book.current();
     Replication replication = engine.replication();
+    Storage storage = engine.storage();
     return new Report(
         view.myself().id(),
         profile(),
@@ -146,7 +148,12 @@ final class LocalNode {
         membership.hasBegun(),
         membership.address().map(HostAndPort::toString).orElse(""),
         layoutOf(view),
-        view.myself().replica() && replication != null && replication.linkDownMs() == 0,
+        view.myself().replica()
+            && !view.shard().newcomer()
+            && replication != null
+            && replication.linkDownMs() == 0
+            && (storage == null || !storage.breaksPromise()),
+        storage == null || storage.hasCaughtUp(),
         moves(),
         activity,
         orders);

@@ -1,5 +1,6 @@
 package io.slotwise.autopilot;
 
+import io.slotwise.bus.PeerVersion;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Loops;
 import io.slotwise.config.AutopilotDirectives;
@@ -7,6 +8,7 @@ import io.slotwise.config.Config;
 import io.slotwise.config.HostAndPort;
 import io.slotwise.config.ServerDirectives;
 import io.slotwise.gossip.NodeInfo;
+import io.slotwise.gossip.Refusal;
 import io.slotwise.tls.Tls;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
@@ -20,6 +22,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends commands to any node's client port, as {@code masteruser} with {@code masterauth}. Any
@@ -34,21 +37,24 @@ public final class NodeClient {
 
   /** A command that failed. The message starts with the node's address. */
   public static final class NodeException extends RuntimeException {
-    /** The node's error reply, or empty if it gave none. */
-    private final String errorReply;
+    /** The code of the node's error reply, or null if it gave none. */
+    private final @Nullable Refusal refusal;
 
-    private NodeException(HostAndPort address, String reason, boolean replied) {
+    private NodeException(HostAndPort address, String reason, @Nullable Refusal refusal) {
       super(address + ": " + reason, null, false, false);
-      errorReply = replied ? reason : "";
+      this.refusal = refusal;
     }
   }
 
+  /** A connection, and the {@link PeerVersion} that was agreed on it. */
+  private record Session(RedisConnection connection, int version) {}
+
   private static final class Link {
     final Redis client;
-    final Future<RedisConnection> connection;
+    final Future<Session> connection;
     long idleTimer = -1;
 
-    Link(Redis client, Future<RedisConnection> connection) {
+    Link(Redis client, Future<Session> connection) {
       this.client = client;
       this.connection = connection;
     }
@@ -69,9 +75,9 @@ public final class NodeClient {
     return new HostAndPort(node.address().ip(), node.address().port());
   }
 
-  /** Whether a failure is an error reply that contains the text. */
-  static boolean isReply(Throwable failure, String text) {
-    return failure instanceof NodeException error && error.errorReply.contains(text);
+  /** Whether a failure is an error reply with the given code. */
+  static boolean isRefusal(Throwable failure, Refusal code) {
+    return failure instanceof NodeException error && error.refusal == code;
   }
 
   /** Sends a subcommand of {@code CLUSTER}, whose words are taken by their text. */
@@ -88,13 +94,13 @@ public final class NodeClient {
 
   private Future<Response> sendOnLoop(HostAndPort address, Request request) {
     if (address.host().isEmpty()) {
-      return Future.failedFuture(new NodeException(address, "its address is unknown", false));
+      return Future.failedFuture(new NodeException(address, "its address is unknown", null));
     }
     Link link = links.computeIfAbsent(address, this::open);
     loop.owner().cancelTimer(link.idleTimer);
     link.idleTimer = loop.owner().setTimer(IDLE_MS, id -> close(address, link));
     return link.connection
-        .compose(connection -> connection.send(request))
+        .compose(session -> session.connection().send(request))
         .timeout(TIMEOUT_MS, TimeUnit.MILLISECONDS)
         .recover(failure -> Future.failedFuture(explain(address, link, failure)));
   }
@@ -107,15 +113,23 @@ public final class NodeClient {
       close(address, link);
     }
     if (failure instanceof TimeoutException) {
-      return new NodeException(address, "no reply within " + TIMEOUT_MS + " ms", false);
+      return new NodeException(address, "no reply within " + TIMEOUT_MS + " ms", null);
     }
-    return new NodeException(address, closed ? "the connection was closed" : reason, replied);
+    if (!replied) {
+      return new NodeException(address, closed ? "the connection was closed" : reason, null);
+    }
+    boolean coded = link.connection.succeeded() && link.connection.result().version() >= 1;
+    Refusal code = coded ? Refusal.ofCoded(reason) : Refusal.ofUncoded(reason);
+    // Operators read these messages, and know them as Redis words them.
+    return new NodeException(
+        address, code == Refusal.OTHER ? reason : reason.replaceFirst("^\\S+", "ERR"), code);
   }
 
   private Link open(HostAndPort address) {
     Redis client = Redis.createClient(loop.owner(), tls.toClientPort(address.toString()));
     Future<RedisConnection> opened = client.connect();
-    Link link = new Link(client, opened.compose(this::authenticate));
+    Link link =
+        new Link(client, opened.compose(this::authenticate).compose(NodeClient::agreeOnVersion));
     opened.onSuccess(
         connection ->
             connection
@@ -135,6 +149,15 @@ public final class NodeClient {
       auth.arg(user);
     }
     return connection.send(auth.arg(password)).map(connection);
+  }
+
+  /** Redis refuses the question, and so does a node of version 0. */
+  private static Future<Session> agreeOnVersion(RedisConnection connection) {
+    return connection
+        .send(Request.cmd(Command.CLUSTER).arg("autopilot").arg("version").arg(PeerVersion.LATEST))
+        .map(Response::toInteger)
+        .otherwise(0)
+        .map(version -> new Session(connection, version));
   }
 
   private void close(HostAndPort address, Link link) {

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -58,6 +59,14 @@ record Orders(String clusterId, Map<String, Entry> entries) {
 
   Mark markOf(String nodeId) {
     return constant(Mark.values(), value(MARK + nodeId)).orElse(Mark.NONE);
+  }
+
+  Set<String> nodesMarked(Mark mark) {
+    return entries.keySet().stream()
+        .filter(key -> key.startsWith(MARK))
+        .map(key -> key.substring(MARK.length()))
+        .filter(id -> markOf(id) == mark)
+        .collect(Collectors.toSet());
   }
 
   /** Empty if the node has never said. */

@@ -134,6 +134,14 @@ final class Pilot {
         .offload(() -> Planner.next(topology, goal))
         .compose(
             plan -> {
+              Optional<String> unsaved =
+                  plan.steps().stream()
+                      .filter(Step.Retire.class::isInstance)
+                      .flatMap(step -> survey.obstacleToRetiring(step.nodeId()).stream())
+                      .findFirst();
+              if (unsaved.isPresent()) {
+                return show(State.WAITING, unsaved.get(), WAITING_MS);
+              }
               if (!plan.steps().isEmpty()) {
                 return carryOut(plan.steps(), topology);
               }

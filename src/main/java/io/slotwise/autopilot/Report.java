@@ -4,6 +4,7 @@ import io.slotwise.autopilot.AutopilotStatus.Activity;
 import io.slotwise.autopilot.plan.Goal.Shape;
 import io.slotwise.autopilot.plan.Member.Kind;
 import io.slotwise.autopilot.plan.Member.Profile;
+import io.slotwise.bus.PeerVersion;
 import io.slotwise.config.BalanceBy;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -14,6 +15,7 @@ import java.util.List;
  *
  * @param fresh it has no slots, knows no other node and belongs to no cluster
  * @param membershipAddress where its Hazelcast member listens, or empty until that has started
+ * @param filesCaughtUp see {@link io.slotwise.command.Storage#hasCaughtUp}; version 0 does not say
  * @param layout equal on nodes that agree on every role and slot
  */
 record Report(
@@ -27,6 +29,7 @@ record Report(
     String membershipAddress,
     long layout,
     boolean synced,
+    boolean filesCaughtUp,
     Moves moves,
     Activity activity,
     Orders orders) {
@@ -42,6 +45,7 @@ record Report(
 
   JsonObject toJson() {
     return new JsonObject()
+        .put("version", PeerVersion.LATEST)
         .put("id", id)
         .put("name", profile.name())
         .put("host", profile.host())
@@ -57,6 +61,7 @@ record Report(
         .put("membershipAddress", membershipAddress)
         .put("layout", layout)
         .put("synced", synced)
+        .put("filesCaughtUp", filesCaughtUp)
         .put("moveTargets", new JsonArray(moves.targetIds()))
         .put("moveFailure", moves.failure())
         .put("quietMs", moves.quietMs())
@@ -81,6 +86,7 @@ record Report(
         json.getString("membershipAddress"),
         json.getLong("layout"),
         json.getBoolean("synced"),
+        json.getBoolean("filesCaughtUp", true),
         new Moves(
             json.getJsonArray("moveTargets").stream().map(String::valueOf).toList(),
             json.getString("moveFailure"),

@@ -3,6 +3,7 @@ package io.slotwise.autopilot;
 import io.slotwise.autopilot.plan.Step;
 import io.slotwise.command.Loops;
 import io.slotwise.gossip.NodeInfo;
+import io.slotwise.gossip.Refusal;
 import io.slotwise.slot.SlotSet;
 import io.vertx.core.Future;
 import io.vertx.redis.client.Command;
@@ -37,7 +38,7 @@ public final class StepRunner {
   public Future<?> cancelMoves(String nodeId) {
     return Loops.on(
         local.engine.loops().service(),
-        () -> unless(cluster(nodeId, "cancelslotmigrations"), "No migrations ongoing").mapEmpty());
+        () -> unless(cluster(nodeId, "cancelslotmigrations"), Refusal.NO_MIGRATIONS).mapEmpty());
   }
 
   private Future<?> begin(Step step) {
@@ -46,11 +47,13 @@ public final class StepRunner {
       return move(move);
     } else if (step instanceof Step.Assign assign) {
       return unless(
-          cluster(id, withRanges(assign.slots(), "addslotsrange").toArray()), "already busy");
+              cluster(id, withRanges(assign.slots(), "addslotsrange").toArray()), Refusal.SLOT_BUSY)
+          // A node of version 0 takes no new epoch by itself, and the last owner may return.
+          .compose(assigned -> cluster(id, "bumpepoch"));
     } else if (step instanceof Step.Replicate replicate) {
       return cluster(id, "replicate", replicate.primaryId());
     } else if (step instanceof Step.Promote) {
-      return unless(cluster(id, "failover"), "to a replica")
+      return unless(cluster(id, "failover"), Refusal.NOT_A_REPLICA)
           .compose(asked -> awaitPromotion(id, FAILOVER_PATIENCE_MS / POLL_MS));
     } else if (step instanceof Step.Detach) {
       return cluster(id, "autopilot", "detach");
@@ -73,7 +76,7 @@ public final class StepRunner {
             ? Future.succeededFuture()
             : copyFunctions(local.require(move.nodeId()), target);
     return prepared.compose(
-        ready -> unless(cluster(move.nodeId(), words.toArray()), "already migrating"));
+        ready -> unless(cluster(move.nodeId(), words.toArray()), Refusal.ALREADY_MIGRATING));
   }
 
   /** Libraries belong to no slot, and a new shard must know those that clients call. */
@@ -117,10 +120,10 @@ public final class StepRunner {
     return words;
   }
 
-  private static Future<?> unless(Future<?> command, String harmlessError) {
+  private static Future<?> unless(Future<?> command, Refusal harmless) {
     return command.recover(
         failure ->
-            NodeClient.isReply(failure, harmlessError)
+            NodeClient.isRefusal(failure, harmless)
                 ? Future.succeededFuture()
                 : Future.failedFuture(failure));
   }

@@ -72,6 +72,15 @@ record Survey(
     return Stream.concat(unanswered, dissenting).findFirst();
   }
 
+  /** Why a node may not give up its files yet: its primary's are to take their place. */
+  Optional<String> obstacleToRetiring(String nodeId) {
+    return view.node(nodeId)
+        .map(NodeInfo::primaryId)
+        .map(reports::get)
+        .filter(primary -> !primary.filesCaughtUp())
+        .map(primary -> primary.profile().name() + " has yet to save its data");
+  }
+
   boolean hasMovesUnderWay() {
     return reports.values().stream().anyMatch(report -> !report.moves().targetIds().isEmpty());
   }

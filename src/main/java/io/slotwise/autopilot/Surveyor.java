@@ -2,8 +2,10 @@ package io.slotwise.autopilot;
 
 import io.slotwise.autopilot.plan.Topology;
 import io.slotwise.config.HostAndPort;
+import io.slotwise.gossip.ClusterProtocol;
 import io.slotwise.gossip.ClusterView;
 import io.slotwise.gossip.NodeInfo;
+import io.slotwise.gossip.Refusal;
 import io.vertx.core.AsyncResult;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
@@ -100,12 +102,21 @@ final class Surveyor {
         (id, answer) -> {
           if (answer.succeeded()) {
             reports.put(id, answer.result());
-          } else if (NodeClient.isReply(answer.cause(), "nknown subcommand")) {
+          } else if (NodeClient.isRefusal(answer.cause(), Refusal.OTHER) && runsRedis(id)) {
             redisIds.add(id);
           } else {
             silent.put(id, String.valueOf(answer.cause().getMessage()));
           }
         });
     return new Survey(view, reports, redisIds, silent, local.book.current());
+  }
+
+  private boolean runsRedis(String nodeId) {
+    return local
+        .bus
+        .call(ClusterProtocol::view)
+        .node(nodeId)
+        .filter(node -> !node.slotwise() && node.pongReceivedMs() != 0)
+        .isPresent();
   }
 }

@@ -23,6 +23,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,6 +43,7 @@ final class BusVerticle extends VerticleBase {
 
   private static final int MAX_STRANGER_FRAME_BYTES = 1 << 20;
 
+  private final Engine engine;
   private final Config config;
   private final Tls tls;
   private final SharedProtocol protocol;
@@ -63,6 +65,7 @@ final class BusVerticle extends VerticleBase {
       SharedProtocol protocol,
       BusStatistics statistics,
       BooleanSupplier outputIsBlocked) {
+    this.engine = engine;
     this.config = engine.config();
     this.tls = engine.tls();
     this.protocol = protocol;
@@ -154,7 +157,7 @@ final class BusVerticle extends VerticleBase {
               : "Back on the bus");
       List.copyOf(links.keySet()).forEach(this::drop);
     }
-    protocol.run(ClusterProtocol::tick);
+    feed(ClusterProtocol::tick);
   }
 
   private NetServer newServer() {
@@ -199,8 +202,17 @@ final class BusVerticle extends VerticleBase {
             frameBytes -> frameBytes <= MAX_STRANGER_FRAME_BYTES || leadsToKnownNode(id),
             message -> {
               statistics.countReceived(message.type());
-              protocol.run(cluster -> cluster.received(id, message));
+              feed(cluster -> cluster.received(id, message));
             }));
+  }
+
+  /** The protocol refuses no tick and no message, so a failure has left its state half changed. */
+  private void feed(Consumer<ClusterProtocol> input) {
+    try {
+      protocol.run(input);
+    } catch (RuntimeException e) {
+      engine.halt("the cluster protocol has failed", e);
+    }
   }
 
   private boolean leadsToKnownNode(long id) {

@@ -2,8 +2,10 @@ package io.slotwise.bus;
 
 import io.slotwise.command.Engine;
 import io.slotwise.command.Replication;
-import io.slotwise.config.PersistenceDirectives;
+import io.slotwise.command.SavedState;
+import io.slotwise.command.Storage;
 import io.slotwise.gossip.LocalData;
+import io.slotwise.gossip.Standing;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.Keyspace;
 
@@ -19,21 +21,49 @@ final class EngineData implements LocalData {
   }
 
   @Override
-  public long replicationOffset() {
-    return engine.journal().log().offset();
+  public long shardId() {
+    return engine.history().lineage().shardId();
+  }
+
+  @Override
+  public Standing standing() {
+    return engine.history().standing();
+  }
+
+  @Override
+  public String sourceId() {
+    Replication replication = engine.replication();
+    return replication == null ? "" : replication.sourceId();
+  }
+
+  @Override
+  public boolean holdsKeysIn(SlotSet slots) {
+    return slots.stream().anyMatch(slot -> engine.keyspace().table(0, slot) != null);
+  }
+
+  @Override
+  public boolean isEmpty() {
+    if (engine.isVacant()) {
+      // While the history is kept, a whole snapshot is being loaded, and a promotion waits for it.
+      return !engine.history().isRecording();
+    }
+    return engine.keyspace().usedBytes() == 0
+        && engine.savedStates().current().stream().allMatch(SavedState::isEmpty);
   }
 
   @Override
   public long dataAgeMs() {
     Replication replication = engine.replication();
-    return replication == null || !engine.isReplica() ? NEVER_SYNCED : replication.linkDownMs();
+    Storage storage = engine.storage();
+    boolean unsafe = storage != null && storage.breaksPromise();
+    return replication == null || !engine.isReplica() || unsafe
+        ? NEVER_SYNCED
+        : replication.linkDownMs();
   }
 
   @Override
   public boolean mayLackWrites() {
-    return !engine.config().get(PersistenceDirectives.APPENDONLY)
-        || engine.config().get(PersistenceDirectives.APPENDFSYNC)
-            != PersistenceDirectives.FsyncPolicy.ALWAYS;
+    return engine.history().mayLackWrites();
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.slotwise.bus;
 import io.slotwise.command.Background;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
+import io.slotwise.command.CommandFlag;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Gate;
 import io.slotwise.command.Guard;
@@ -11,6 +12,7 @@ import io.slotwise.command.WritePause;
 import io.slotwise.gossip.ClusterView;
 import io.slotwise.gossip.EndpointType;
 import io.slotwise.gossip.NodeInfo;
+import io.slotwise.gossip.ShardRecord;
 import io.slotwise.slot.Endpoint;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
@@ -48,6 +50,9 @@ final class RoleChanges {
   private volatile CompletableFuture<?> steps = CompletableFuture.completedFuture(null);
   private boolean replica;
   private boolean yielding;
+  private boolean recording;
+  private long shardId = ShardRecord.UNKNOWN;
+  private long term;
   private @Nullable Endpoint followed;
 
   RoleChanges(Engine engine, Routing routing) {
@@ -61,18 +66,37 @@ final class RoleChanges {
   }
 
   void apply(ClusterView view) {
-    if (view.myself().replica()) {
-      follow(view.primaryOf(view.myself()).orElseThrow());
-    } else if (replica) {
-      replica = false;
-      followed = null;
-      thenOnWorker(() -> withReplication(Replication::promote));
-      then(routing::finishPromotion);
-    }
     if (view.yielding() != yielding) {
       yielding = view.yielding();
       then(() -> engine.guards().set(WHILE_YIELDING, view.yielding()));
       then(() -> engine.gates().set(NO_EXPIRY, view.yielding()));
+    }
+    if (view.myself().replica()) {
+      follow(view.primaryOf(view.myself()).orElseThrow());
+    } else {
+      lead(view);
+    }
+  }
+
+  private void lead(ClusterView view) {
+    ShardRecord shard = view.shard();
+    if (replica || shard.id() != shardId || shard.term() != term) {
+      shardId = shard.id();
+      term = shard.term();
+      boolean inherits = shard.promotion() != null;
+      thenOnWorker(
+          () ->
+              withReplication(replication -> replication.lead(shard.id(), shard.term(), inherits)));
+    }
+    if (replica) {
+      replica = false;
+      followed = null;
+      then(routing::finishPromotion);
+    }
+    // A replica that is away will be compared by offset too, so every write must count.
+    if (!recording && !view.replicasOf(view.myself()).isEmpty()) {
+      recording = true;
+      then(engine.history()::record);
     }
   }
 
@@ -90,11 +114,12 @@ final class RoleChanges {
   private void follow(NodeInfo primary) {
     if (!replica) {
       replica = true;
+      recording = false;
       awaitRunningCommands();
     }
     // Without an IP the primary is about to be found again, or has been replaced by a stranger.
     Endpoint source = primary.endpoint(EndpointType.IP);
-    if (!source.host().isEmpty() && !source.equals(followed)) {
+    if (followed == null || (!source.host().isEmpty() && !source.equals(followed))) {
       followed = source;
       thenOnWorker(
           () -> withReplication(replication -> replication.follow(source.host(), source.port())));
@@ -141,7 +166,7 @@ final class RoleChanges {
       throw new CommandException(
           "LOADING this primary has restarted, and a replica may have to take over");
     }
-    if (call.keyPositions().size() > 0) {
+    if (call.keyPositions().size() > 0 || call.command().has(CommandFlag.WRITE)) {
       throw new CommandException("CLUSTERDOWN The cluster is down");
     }
   }

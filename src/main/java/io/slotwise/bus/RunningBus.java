@@ -38,6 +38,9 @@ final class RunningBus {
   private volatile boolean stopped;
   private volatile boolean keepsRole;
 
+  /** Slots of other shards whose keys are yet to be dropped. The bus's loop owns it. */
+  private SlotSet foreignSlots = SlotSet.EMPTY;
+
   /** Blocks on the disk. */
   RunningBus(ClusterBus facade, Engine engine, NodesFile file) {
     this.facade = facade;
@@ -100,6 +103,9 @@ final class RunningBus {
   }
 
   private CompletableFuture<Void> closeOutputs() {
+    if (engine.shutdownRequest().getNow(1) == 0 && engine.isWhole()) {
+      protocol.run(cluster -> cluster.nodes().stop());
+    }
     stopped = true;
     return outputs.settled();
   }
@@ -116,12 +122,12 @@ final class RunningBus {
     // The keys of an unfinished move wait for its outcome.
     SlotSet occupied = strayKeys.occupiedSlots().minus(view.ledger().slots());
     SlotSet free = view.nodes().stream().map(NodeInfo::slots).reduce(occupied, SlotSet::minus);
-    protocol.run(cluster -> cluster.slots().add(free.ranges()));
     SlotSet foreign = occupied.minus(free).minus(view.myself().slots());
+    foreignSlots = foreign;
+    protocol.run(cluster -> cluster.slots().add(free.ranges()));
     if (!foreign.isEmpty()) {
       LOG.warn(
           "Slots {} belong to other nodes: dropping their keys, unless being imported", foreign);
-      strayKeys.drop(foreign, roles.settled());
     }
   }
 
@@ -145,8 +151,17 @@ final class RunningBus {
       view = changed;
     }
     output.effects().forEach(this::apply);
+    dropForeignKeys();
     if (changed != null) {
       tell(facade.viewListeners(), changed);
+    }
+  }
+
+  /** A yielding primary must log nothing, or its files would seem to be ahead of its replicas. */
+  private void dropForeignKeys() {
+    if (!foreignSlots.isEmpty() && !view.yielding()) {
+      strayKeys.drop(foreignSlots, roles.settled());
+      foreignSlots = SlotSet.EMPTY;
     }
   }
 
@@ -164,7 +179,7 @@ final class RunningBus {
     } else if (effect instanceof Effect.ResumeWrites) {
       roles.resumeWrites();
     } else if (effect instanceof Effect.DropKeys drop) {
-      strayKeys.drop(drop.slots(), roles.settled());
+      foreignSlots = foreignSlots.union(drop.slots());
     } else if (effect instanceof Effect.Note note) {
       LOG.info(note.text());
     }

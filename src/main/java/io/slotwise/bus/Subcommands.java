@@ -4,7 +4,6 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.command.Answer;
 import io.slotwise.command.Call;
 import io.slotwise.command.Command;
-import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.CommandFlag;
 import io.slotwise.command.Engine;
@@ -41,7 +40,7 @@ public final class Subcommands {
               try {
                 handler.run(call);
               } catch (RefusedException e) {
-                throw CommandException.error(String.valueOf(e.getMessage()));
+                throw PeerVersion.errorFor(call.client(), e);
               }
             },
             summary);

@@ -19,6 +19,7 @@ import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
 import io.slotwise.command.data.PayloadReader;
 import io.slotwise.migration.SlotsRestoreCommand;
+import io.slotwise.rdb.DumpPayload;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
 import io.slotwise.store.StoredKey;
@@ -74,6 +75,9 @@ final class AsyncRestore {
     String message;
     try {
       message = step.apply(call);
+      if (call.command().has(WRITE)) {
+        call.client().noteArrival();
+      }
     } catch (CommandException e) {
       if (call.client().isReplaying()) {
         throw e;
@@ -169,7 +173,7 @@ final class AsyncRestore {
     Slice payload = newValue(call, key);
     key.set(payloads.read(payload, call.engine().room().bytesFor(call.client())), expiresAtMs);
     key.changed(EventClass.GENERIC, "restore");
-    call.replicateAs(SlotsRestoreCommand.effect(key.name(), expiresAtMs, payload));
+    call.replicateAs(DumpPayload.restoreCommand(key.name(), expiresAtMs, payload));
   }
 
   private static Slice newValue(Call call, Key key) {

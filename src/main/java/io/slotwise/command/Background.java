@@ -11,7 +11,6 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.IntConsumer;
 
 /**
  * Runs the node's own work under slot locks, with a {@link Call} for opening keys and recording
@@ -68,23 +67,22 @@ public final class Background {
     return result.get(0);
   }
 
-  /** Waits until every command that is now running on these slots has ended. */
-  public void awaitRunningCommands(SlotSet slots) {
-    forEachLocked(slots, slot -> {});
+  /** As {@link #run(SlotSet, Consumer)}, but it gives up once the check throws. */
+  public void run(SlotSet slots, Runnable checkPatience, Consumer<Call> task) {
+    while (!tryRun(slots, task)) {
+      checkPatience.run();
+      pause();
+    }
   }
 
-  /** Takes each slot's lock in turn, for a step that needs no call. Never on an event loop. */
-  public void forEachLocked(SlotSet slots, IntConsumer step) {
+  /** Waits until every command that is now running on these slots has ended. */
+  public void awaitRunningCommands(SlotSet slots) {
     SlotLocks locks = scope.engine.keyspace().locks();
     for (int slot = slots.next(0); slot >= 0; slot = slots.next(slot + 1)) {
       while (!locks.tryLock(slot)) {
         pause();
       }
-      try {
-        step.accept(slot);
-      } finally {
-        locks.unlock(slot);
-      }
+      locks.unlock(slot);
     }
   }
 
@@ -92,9 +90,14 @@ public final class Background {
     try {
       if (locked) {
         scope.readClock();
-        task.accept(call);
+        task.accept(call.beginChanges());
       }
       return locked;
+    } catch (Contended | CommandException e) {
+      throw e;
+    } catch (RuntimeException | Error e) {
+      call.repair(e);
+      throw e;
     } finally {
       scope.finish(client);
     }

@@ -7,6 +7,7 @@ import io.slotwise.resp.Reply;
 import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.KeyHash;
+import io.slotwise.store.TornTableError;
 import io.slotwise.store.Value;
 import java.util.Arrays;
 import java.util.List;
@@ -26,6 +27,10 @@ public final class Call {
   private static final Logger LOG = LoggerFactory.getLogger(Call.class);
   private static final int POOLED_KEYS = 64;
 
+  @SuppressWarnings("StaticAssignmentOfThrowable") // It has no stack trace, and needs no memory.
+  private static final CommandException NO_MEMORY =
+      new CommandException("OOM not enough memory to run the command");
+
   final Scope scope;
   Step step;
 
@@ -41,6 +46,15 @@ public final class Call {
   private @Nullable CompletableFuture<Answer> answer;
   private boolean changed;
   private boolean replicated;
+
+  /** The keys that the running command has changed or may have, should it fail halfway. */
+  private @Nullable Key[] touched = new Key[4];
+
+  private int touchedCount;
+  private long commandNumber = 1;
+
+  /** How many of the scope's effects are from before the running command. */
+  private int earlierEffects;
 
   Call(Scope scope, @Nullable Call parent, Client client, Step step, Command command, Reply reply) {
     this.scope = scope;
@@ -61,9 +75,31 @@ public final class Call {
     if (this.step != step) {
       this.step = step;
     }
-    changed = false;
     replicated = false;
+    return beginChanges();
+  }
+
+  /** What fails from here on leaves the changes so far as they are. */
+  Call beginChanges() {
+    changed = false;
+    touchedCount = 0;
+    commandNumber++;
+    earlierEffects = scope.effects.count();
     return this;
+  }
+
+  /** Notes a key whose value is changing. */
+  void touching(Key key) {
+    if (key.touchedIn != commandNumber) {
+      key.touchedIn = commandNumber;
+      if (touched[touchedCount] != key) {
+        touched[touchedCount] = key;
+      }
+      // Grown beforehand, so that a key which has changed is never missing for lack of memory.
+      if (++touchedCount == touched.length) {
+        touched = Arrays.copyOf(touched, 2 * touchedCount);
+      }
+    }
   }
 
   public Engine engine() {
@@ -244,12 +280,14 @@ public final class Call {
   /** Writes the effects so far to the change log, and returns its offset after them. */
   public long commit() {
     scope.commit(client);
+    earlierEffects = 0;
     return engine().journal().log().offset();
   }
 
   /** Removes every key of some slots from a database at once. Their locks must be held. */
   public void clear(int database, SlotSet slots) {
     announceReplacing(database, slots);
+    changed = true;
     slots.stream().forEach(slot -> engine().keyspace().clear(database, slot));
   }
 
@@ -358,9 +396,9 @@ public final class Call {
     if (failure != null) {
       reply.rewind(mark).error(failure.text());
       scope.counters.failed(command, failure);
-    }
-    if (changed && !replicated && !unlogged) {
-      record(database(), step.slot, step.request);
+      if (client.isReplaying() && (parent == null || Transaction.isExec(parent.step))) {
+        scope.noteReplayFailure(failure);
+      }
     }
     scope.lastNanos = System.nanoTime();
     long durationNanos = scope.lastNanos - startNanos;
@@ -384,23 +422,65 @@ public final class Call {
   /** Lets go of the input and the values that the last commands looked at. */
   void release() {
     Arrays.fill(keys, null);
+    touched = new Key[4];
+    touchedCount = 0;
     child = null;
   }
 
   private @Nullable CommandException runHandler(Command.Handler handler) {
     try {
+      if (command.has(CommandFlag.WRITE)) {
+        makeRoom();
+      }
       handler.run(this);
+      if (changed && !replicated && !unlogged) {
+        record(database(), step.slot, step.request);
+      }
       return null;
     } catch (CommandException e) {
+      if (changed && touchedCount > 0) {
+        repair(e);
+      }
       return e;
     } catch (Contended e) {
       throw e;
     } catch (OutOfMemoryError e) {
-      return new CommandException("OOM not enough memory to run the command");
-    } catch (RuntimeException e) {
+      repair(e);
+      return NO_MEMORY;
+    } catch (RuntimeException | Error e) {
+      repair(e);
       LOG.error("The command {} failed", command, e);
       return CommandException.error("internal error, see the node's log");
     }
+  }
+
+  /** Meets a lack of memory before the write has changed anything, where that can be done. */
+  private void makeRoom() {
+    if (!HeapReserve.isHeld()
+        && command.has(CommandFlag.DENYOOM)
+        && !client.isReplaying()
+        && parent == null) {
+      throw NO_MEMORY;
+    }
+    long reservedBytes = isReplicating() ? scope.effects.reserve(step.request) : 0;
+    if (reservedBytes > 0) {
+      HeapReserve.requireGap(reservedBytes);
+    }
+  }
+
+  /** Called when the running command has failed, perhaps halfway. */
+  void repair(Throwable cause) {
+    if (touchedCount > 0 || changed || cause instanceof TornTableError) {
+      // The commands that ran inside this one are complete, and their effects stay.
+      if (!Transaction.isExec(step) && !command.has(CommandFlag.LENGTHY)) {
+        scope.effects.truncate(Math.min(earlierEffects, scope.effects.count()));
+      }
+      WriteRepair.repair(this, touchedKeys(), cause);
+    }
+  }
+
+  private List<Key> touchedKeys() {
+    return Arrays.asList(touched).subList(0, touchedCount);
   }
 
   boolean isRecording(int slot) {

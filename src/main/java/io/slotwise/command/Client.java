@@ -62,6 +62,7 @@ public final class Client {
   private boolean resp3;
   private boolean authenticated;
   private boolean readsFromReplica;
+  private boolean arrival;
   private volatile boolean closing;
   private ReplyMode replyMode = ReplyMode.ON;
   private long lastActiveMs = createdMs;
@@ -212,6 +213,18 @@ public final class Client {
   /** Also for a write that another thread made on the client's behalf, while the client waits. */
   public void wroteUpTo(long offset) {
     writeOffset = offset;
+  }
+
+  /** Says that a key has come from a node that will delete its own copy on reading the reply. */
+  public void noteArrival() {
+    arrival = true;
+  }
+
+  /** Whether {@link #noteArrival} was called since this was last asked. */
+  public boolean takeArrival() {
+    boolean noted = arrival;
+    arrival = false;
+    return noted;
   }
 
   public long createdMs() {

@@ -31,6 +31,11 @@ public final class Counters {
     return counts[counter.ordinal()];
   }
 
+  /** Counts changes towards the next save. */
+  public void changed(long count) {
+    changes += count;
+  }
+
   /** Counts an error reply by its code. */
   public void error(CommandException error) {
     add(Counter.TOTAL_ERROR_REPLIES, 1);

@@ -15,8 +15,11 @@ public record Cut(Snapshot snapshot, RdbExtras extras, LogReader tail, long offs
   /** The call must hold every slot's lock. */
   public static Cut take(Call call, long maxLagBytes) {
     Engine engine = call.engine();
-    if (engine.isHalfWritten()) {
-      throw new CancellationException("a script was ended after only some of its writes");
+    if (!engine.isWhole()) {
+      throw new CancellationException(
+          engine.isVacant()
+              ? "the data is being replaced by the primary's"
+              : "a write was cut short");
     }
     ChangeLog log = engine.journal().log();
     call.commit();
@@ -24,6 +27,7 @@ public record Cut(Snapshot snapshot, RdbExtras extras, LogReader tail, long offs
       log.forgetDatabase();
     }
     RdbExtras extras = new RdbExtras();
+    engine.history().capture(extras);
     engine.savedStates().current().forEach(state -> state.capture(extras));
     LogReader tail = log.attach(maxLagBytes);
     Snapshot snapshot = engine.keyspace().snapshot(engine.keyspace().allSlots());

@@ -123,6 +123,15 @@ public final class Dispatcher {
     scope.mirrored = stream;
   }
 
+  /** The first error of the commands that were replayed since this was last asked. */
+  @Nullable CommandException takeReplayFailure() {
+    CommandException failure = scope.replayFailure;
+    if (failure != null) {
+      scope.replayFailure = null;
+    }
+    return failure;
+  }
+
   private Call begin(Client client, Step step, Reply reply) {
     Command command = step.validCommand(engine.commands());
     if (call == null) {
@@ -165,6 +174,7 @@ public final class Dispatcher {
     if (isHeldStream(call) || !lock(call) || mustWaitForSnapshot(call)) {
       return Outcome.CONTENDED;
     }
+    call.engine().requireSoundData();
     if (isHeld(call)) {
       return Outcome.HELD;
     }
@@ -181,9 +191,14 @@ public final class Dispatcher {
     List<Step> steps = transaction.steps();
     boolean everySlot =
         steps.stream().anyMatch(step -> step.isExclusive() || step.has(CommandFlag.ROAMING));
-    SlotSet slots = slotsOf(keyspace, steps).union(Watches.slotsOf(exec.client()));
+    SlotSet watched = Watches.slotsOf(exec.client());
+    SlotSet slots = slotsOf(keyspace, steps).union(watched);
     if (!(everySlot ? scope.locks.tryAddAll() : scope.locks.tryAdd(slots))) {
       return Outcome.CONTENDED;
+    }
+    engine.requireSoundData();
+    if (!watched.isEmpty() && isAnyClosed(watched)) {
+      return Outcome.HELD;
     }
     for (Step step : steps) {
       Call queued = exec.nested(exec.client(), step, exec.reply());
@@ -283,6 +298,12 @@ public final class Dispatcher {
     return false;
   }
 
+  /** A watched key whose slot is changing hands may have been written by the new owner already. */
+  private boolean isAnyClosed(SlotSet slots) {
+    return engine.gates().current().stream()
+        .anyMatch(gate -> slots.stream().anyMatch(gate::closes));
+  }
+
   /** The password may have been removed since the client connected. */
   private void requireOpenNode(Client client) {
     if (!engine.clients().authenticator().isOpen()) {
@@ -302,6 +323,9 @@ public final class Dispatcher {
       scope.counters.rejected(step.command);
     }
     scope.counters.error(error);
+    if (client.isReplaying()) {
+      scope.noteReplayFailure(error);
+    }
     reply.error(error.text());
   }
 

@@ -10,7 +10,10 @@ import io.slotwise.tls.Tls;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * What the parts of one node share: data, log, command table, slot map and the hooks by which a
@@ -24,11 +27,14 @@ public final class Engine {
   /** The Redis release whose behaviour clients can expect. */
   public static final String REDIS_VERSION = "7.0.15";
 
+  private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+
   private final Config config;
   private final Loops loops;
   private final Tls tls;
   private final boolean clusterEnabled;
   private final Keyspace keyspace;
+  private final History history;
   private final Clients clients = new Clients();
   private final Journal journal = new Journal();
   private final CommandTable commands = new CommandTable();
@@ -51,12 +57,17 @@ public final class Engine {
   private volatile @Nullable Replication replication;
   private volatile boolean replica;
   private volatile boolean halfWritten;
+  private volatile boolean vacant;
+  private volatile @Nullable Storage storage;
+  private volatile LongFunction<CompletableFuture<?>> arrivalProtection =
+      offset -> CompletableFuture.completedFuture(true);
 
   public Engine(Config config, Loops loops) {
     this.config = config;
     this.loops = loops;
     tls = new Tls(config, loops.vertx());
     clusterEnabled = config.get(ServerDirectives.CLUSTER_ENABLED);
+    history = new History(journal.log(), config);
     keyspace = emptyKeyspace();
   }
 
@@ -97,6 +108,10 @@ public final class Engine {
 
   public Journal journal() {
     return journal;
+  }
+
+  public History history() {
+    return history;
   }
 
   public CommandTable commands() {
@@ -196,6 +211,26 @@ public final class Engine {
     this.replication = replication;
   }
 
+  /** Null in a node that is wired without files. */
+  public @Nullable Storage storage() {
+    return storage;
+  }
+
+  public void setStorage(Storage storage) {
+    this.storage = storage;
+  }
+
+  /**
+   * Completes once the keys that {@linkplain Client#noteArrival arrived} up to an offset are safe.
+   */
+  public CompletableFuture<?> protectArrivals(long offset) {
+    return arrivalProtection.apply(offset);
+  }
+
+  public void setArrivalProtection(LongFunction<CompletableFuture<?>> protection) {
+    arrivalProtection = protection;
+  }
+
   public boolean isReplica() {
     return replica;
   }
@@ -229,8 +264,34 @@ public final class Engine {
     halfWritten = true;
   }
 
-  boolean isHalfWritten() {
-    return halfWritten;
+  /** Stops the node because an invariant is broken. It runs no more commands, and saves nothing. */
+  public void halt(String reason, @Nullable Throwable cause) {
+    halfWritten = true;
+    try {
+      LOG.error("Stopping without a save, since {}", reason, cause);
+    } finally {
+      shutdownRequest.complete(1);
+    }
+  }
+
+  void requireSoundData() {
+    if (halfWritten) {
+      throw CommandException.error("the node is stopping, since a write was cut short");
+    }
+  }
+
+  /** Says whether a replica has dropped its data, to make room for its primary's. */
+  public void setVacant(boolean vacant) {
+    this.vacant = vacant;
+  }
+
+  public boolean isVacant() {
+    return vacant;
+  }
+
+  /** Whether the memory holds a state of the data that may be saved or sent. */
+  public boolean isWhole() {
+    return !halfWritten && !vacant;
   }
 
   /** Completing this with an exit status makes the node stop. */

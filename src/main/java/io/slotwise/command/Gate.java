@@ -20,4 +20,9 @@ public interface Gate {
   default boolean freezes(int slot) {
     return false;
   }
+
+  /** Whether the slot is changing hands, so that not even a running script may enter it. */
+  default boolean closes(int slot) {
+    return false;
+  }
 }

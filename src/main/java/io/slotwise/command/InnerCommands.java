@@ -6,6 +6,7 @@ import io.slotwise.resp.Reply;
 import io.slotwise.resp.Request;
 import io.slotwise.store.Keyspace;
 import java.util.BitSet;
+import java.util.List;
 
 /**
  * Runs the commands of a script inside its call, one at a time: {@link #prepare}, {@link #tryLock}
@@ -16,18 +17,21 @@ public final class InnerCommands {
   /** What {@link #tryLock} gives when nothing is in the way. */
   public static final int LOCKED = -1;
 
+  /** A hand-over can wait for a dead node, and a script that waited with it would stop this one. */
+  private static final long MAX_CLOSED_WAIT_NANOS = 1_000_000_000;
+
   private final Call outer;
   private final Reply reply = new Reply(new ByteBuilder(128));
 
   /** The slots whose gates the script has passed, other than its own. */
   private final BitSet entered = new BitSet(0);
 
-  private int firstSlot;
   private boolean wantsEverySlot;
+  private boolean waitsAtClosedSlot;
+  private long waitingSinceNanos;
 
   public InnerCommands(Call outer) {
     this.outer = outer;
-    firstSlot = outer.slot();
   }
 
   /** Where the last command has replied. */
@@ -103,26 +107,49 @@ public final class InnerCommands {
     if (!locks.tryAdd(slot)) {
       return false;
     }
-    if (isGated(inner, slot)) {
-      if (heldBefore) {
-        throw new CommandException("TRYAGAIN Script attempted to access a slot that is on hold");
-      }
-      locks.releaseLast();
-      return false;
+    boolean closed = isClosed(slot);
+    if (!closed && !isHeldBeforeFirstSlot(inner, slot)) {
+      entered.set(slot);
+      waitsAtClosedSlot = false;
+      return true;
     }
-    entered.set(slot);
-    firstSlot = firstSlot == Effects.NO_SLOT ? slot : firstSlot;
-    return true;
+    if (!heldBefore) {
+      locks.releaseLast();
+    }
+    if (heldBefore || (closed && hasWaitedEnough())) {
+      throw new CommandException("TRYAGAIN Script attempted to access a slot that is on hold");
+    }
+    return false;
   }
 
   /** A gate that also covers the script's first slot came later, and is waiting for the script. */
-  private boolean isGated(Call inner, int slot) {
-    for (Gate gate : outer.engine().gates().current()) {
-      boolean waitsForUs = firstSlot != Effects.NO_SLOT && gate.freezes(firstSlot);
-      if (gate.freezes(slot) && !waitsForUs && (gate.holds(inner) || gate.holds(outer))) {
-        return !outer.client().isReplaying();
+  private boolean isClosed(int slot) {
+    List<Gate> gates = outer.engine().gates().current();
+    for (int i = 0; i < gates.size() && !outer.client().isReplaying(); i++) {
+      if (gates.get(i).closes(slot)) {
+        return true;
       }
     }
     return false;
+  }
+
+  /**
+   * Whoever raises a gate waits for the scripts that hold a lock, and so cannot know of this one.
+   */
+  private boolean isHeldBeforeFirstSlot(Call inner, int slot) {
+    return outer.slot() == Effects.NO_SLOT
+        && entered.isEmpty()
+        && !outer.client().isReplaying()
+        && outer.parent() == null
+        && outer.engine().gates().current().stream()
+            .anyMatch(gate -> gate.freezes(slot) && (gate.holds(inner) || gate.holds(outer)));
+  }
+
+  private boolean hasWaitedEnough() {
+    if (!waitsAtClosedSlot) {
+      waitsAtClosedSlot = true;
+      waitingSinceNanos = System.nanoTime();
+    }
+    return System.nanoTime() - waitingSinceNanos > MAX_CLOSED_WAIT_NANOS;
   }
 }

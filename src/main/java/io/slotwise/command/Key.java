@@ -27,6 +27,9 @@ public final class Key {
   /** Past its time, but not ours to delete. */
   private boolean masked;
 
+  /** Which command of the call has last touched the key. */
+  long touchedIn;
+
   /** A new collection, which is stored only once it has something in it. */
   private @Nullable Value unborn;
 
@@ -108,6 +111,7 @@ public final class Key {
       call.engine().room().require(call.client(), 2L * minLength);
     }
     Slice bytes = entry.editString(minLength);
+    call.touching(this);
     announceIf(created);
     return bytes;
   }
@@ -119,7 +123,12 @@ public final class Key {
 
   /** The collection, for changing; null if the key is absent. It may not be the one read before. */
   public <T extends Value> @Nullable T write(Class<T> type) {
-    return exists() ? cast(entry.collectionForWrite(), type) : null;
+    if (!exists()) {
+      return null;
+    }
+    T value = cast(entry.collectionForWrite(), type);
+    call.touching(this);
+    return value;
   }
 
   /** As {@link #write}, with a new collection for an absent key. */
@@ -136,6 +145,7 @@ public final class Key {
   public void set(Slice string, long expiresAtMs) {
     boolean created = !exists();
     entry.set(string, expiresAtMs);
+    call.touching(this);
     announceIf(created);
   }
 
@@ -143,6 +153,7 @@ public final class Key {
   public void set(Value value, long expiresAtMs) {
     boolean created = !exists();
     entry.set(value, expiresAtMs);
+    call.touching(this);
     announceIf(created);
   }
 
@@ -161,20 +172,23 @@ public final class Key {
     }
     boolean created = !exists();
     entry.copyFrom(source.entry);
+    call.touching(this);
     announceIf(created);
   }
 
   /** As {@link #copyFrom}, but it deletes the other key, and so needs no room. */
   public void moveFrom(Key source) {
+    call.touching(this);
     entry.delete();
     entry.copyFrom(source.entry);
     announceIf(true);
-    source.entry.delete();
+    source.remove();
   }
 
   /** Sets the expiry time of a key that exists. */
   public void expireAt(long timeMs) {
     entry.setExpiry(timeMs);
+    call.touching(this);
   }
 
   /** Whether a key given this expiry time should be deleted at once instead. */
@@ -182,9 +196,18 @@ public final class Key {
     return timeMs <= call.nowMs() && !isKeptPastExpiry();
   }
 
+  /** Deletes the key without reporting that; returns whether it was there. */
+  boolean remove() {
+    boolean removed = entry.delete();
+    if (removed) {
+      call.touching(this);
+    }
+    return removed;
+  }
+
   /** Deletes the key and reports that as {@code del}; returns whether it was there. */
   public boolean delete() {
-    boolean deleted = entry.delete();
+    boolean deleted = remove();
     if (deleted) {
       changed(EventClass.GENERIC, "del");
     }
@@ -213,7 +236,7 @@ public final class Key {
 
   /** Deletes the key on the node's own account, and logs that whatever the command logs. */
   public void discard(EventClass kind, String event) {
-    if (entry.delete()) {
+    if (remove()) {
       call.counters().changes++;
       if (call.isRecording(slot)) {
         call.record(database, slot, Request.of("DEL", name()));

@@ -23,6 +23,8 @@ public final class Replayer {
   /** A primary's stream since the start of its open transaction, which is logged as a whole. */
   private final ByteBuilder unlogged = new ByteBuilder(64);
 
+  private @Nullable CommandException lastFailure;
+
   /** The client's origin is any but {@code USER}. */
   public Replayer(Engine engine, Client client) {
     this.engine = engine;
@@ -65,6 +67,7 @@ public final class Replayer {
   public boolean tryApply(int index, Slice encoded) {
     Step step = batch[index];
     reply.buffer().clearAndShrink(RETAINED_BYTES);
+    lastFailure = null;
     if (step.request().size() == 0) {
       return true;
     }
@@ -83,16 +86,19 @@ public final class Replayer {
       unlogged.truncate(unloggedBytes);
       return false;
     }
+    lastFailure = dispatcher.takeReplayFailure();
     if (completes) {
       unlogged.clearAndShrink(RETAINED_BYTES);
     }
     return true;
   }
 
-  /** The error that the last command gave, if it did. */
+  /** The error that the last command gave, or one of its transaction's commands. */
   public @Nullable String lastError() {
-    ByteBuilder last = reply.buffer();
-    boolean failed = !last.isEmpty() && last.array()[0] == '-';
-    return failed ? last.slice().sub(1, last.length() - 2).latin1() : null;
+    return lastFailure == null ? null : lastFailure.text();
+  }
+
+  public int database() {
+    return client.database();
   }
 }

@@ -1,17 +1,30 @@
 package io.slotwise.command;
 
+import java.util.concurrent.CompletableFuture;
+
 /**
  * What the cluster bus needs from replication. Thread-safe. A change of role waits for the one
- * command of the old primary that may be running, and for nothing else.
+ * command of the old primary that may be running, or for a snapshot that is replacing the data, and
+ * for nothing else.
  */
 public interface Replication {
-  /** Starts copying the given primary, or keeps doing so. */
+  /** Starts copying the given primary, or keeps doing so. The host is empty while unknown. */
   void follow(String host, int port);
 
-  /** Stops following and takes writes. No command of the old primary runs after this returns. */
-  void promote();
+  /**
+   * Begins a term as the primary of a shard. No command of an old primary runs after this returns.
+   *
+   * @param inherits whether the shard counts on this node's data
+   */
+  void lead(long shardId, long term, boolean inherits);
 
-  /** On a replica: 0 while the link is up, and {@link Long#MAX_VALUE} if it never held the data. */
+  /** The id of the node that a replica last completed a sync with, or an empty string. */
+  String sourceId();
+
+  /** Completes once the replicas that are in touch have the log up to an offset. */
+  CompletableFuture<?> whenReplicated(long offset);
+
+  /** On a replica: 0 while it is in sync, and {@link Long#MAX_VALUE} if it never held the data. */
   long linkDownMs();
 
   /** Whether a connected replica is not Slotwise, which gossip may not have told yet. */

@@ -12,4 +12,7 @@ public interface SavedState {
    * Redis, and then lack the feature's fields.
    */
   void restore(Call call, RdbExtras extras);
+
+  /** Whether there is nothing that a sync would carry. Needs no lock. */
+  boolean isEmpty();
 }

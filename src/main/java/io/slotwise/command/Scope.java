@@ -1,11 +1,14 @@
 package io.slotwise.command;
 
 import io.slotwise.bytes.Slice;
+import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.log.Effects;
 import io.slotwise.store.LookAhead;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One atomic unit of work, shared by a command and all that runs inside it: its locks, its effects
@@ -13,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * never falls between a write and its log entry. Reused by one thread at a time.
  */
 final class Scope {
+  private static final Logger LOG = LoggerFactory.getLogger(Scope.class);
+
   final Engine engine;
   final HeldSlots locks;
   final LookAhead lookAhead;
@@ -32,6 +37,9 @@ final class Scope {
   /** Part of a primary's stream, which goes to the log in place of the effects. */
   @Nullable Slice mirrored;
 
+  /** The first error of a replayed command or transaction, which had none when it first ran. */
+  @Nullable CommandException replayFailure;
+
   Scope(Engine engine) {
     this.engine = engine;
     counters = engine.stats().ofThisThread();
@@ -49,7 +57,7 @@ final class Scope {
     try {
       commit(client);
       for (Runnable next = afterwards.poll(); next != null; next = afterwards.poll()) {
-        next.run();
+        runAfterwards(next);
         commit(client);
       }
     } finally {
@@ -63,14 +71,46 @@ final class Scope {
     finish(client);
   }
 
-  void commit(Client client) {
-    if (mirrored != null) {
-      engine.journal().log().mirror(mirrored, client.database());
-      mirrored = null;
+  void noteReplayFailure(CommandException failure) {
+    if (replayFailure == null) {
+      replayFailure = failure;
     }
-    if (!effects.isEmpty()) {
-      client.wroteUpTo(engine.journal().commit(effects));
+  }
+
+  void commit(Client client) {
+    Slice stream = mirrored;
+    if (stream != null) {
+      mirrored = null;
+      // The offset says what has been applied. A writable replica's errors are the operator's
+      // choice.
+      if (replayFailure == null || !engine.config().get(ReplicationDirectives.READ_ONLY)) {
+        engine.journal().log().mirror(stream, client.database());
+      }
+    }
+    if (!effects.isIdle()) {
+      commitEffects(client);
+    }
+  }
+
+  private void commitEffects(Client client) {
+    try {
+      if (!effects.isEmpty()) {
+        client.wroteUpTo(engine.journal().commit(effects));
+      }
       effects.clear();
+    } catch (RuntimeException | Error e) {
+      effects.truncate(0);
+      engine.halt("a write could not be added to the change log", e);
+      throw e;
+    }
+  }
+
+  /** One action's failure must not keep the others, or its own effects, waiting without a lock. */
+  private static void runAfterwards(Runnable action) {
+    try {
+      action.run();
+    } catch (RuntimeException | OutOfMemoryError e) {
+      LOG.error("Work that follows a command failed", e);
     }
   }
 }

@@ -15,6 +15,7 @@ public final class SessionCommands {
   public static void register(Engine engine) {
     Watches watches = new Watches();
     engine.clients().resetListeners().add(Watches::clear);
+    engine.slotMapListeners().add(watches::follow);
     CommandFamily family = engine.commands().family("transactions", Category.TRANSACTION);
     family
         .command("multi", 1, NOSCRIPT, LOADING, STALE, FAST, ALLOW_BUSY, NOT_QUEUED)

@@ -47,8 +47,8 @@ public final class SlotPurge {
   }
 
   private void removeSome(Call call, int database, int slot, KeyTable table) {
-    call.markChanged();
     if (!call.isRecording(slot)) {
+      call.markChanged();
       call.clear(database, SlotSet.of(slot));
       return;
     }
@@ -56,10 +56,11 @@ public final class SlotPurge {
     cursor = table.scan(cursor, KEYS_PER_STEP, key -> unlink.add(key.name().copy()));
     for (Slice name : unlink.subList(1, unlink.size())) {
       Key key = call.key(database, name);
-      key.entry().delete();
+      key.remove();
       key.announce(EventClass.SILENT, "del");
     }
     if (unlink.size() > 1) {
+      call.markChanged();
       call.record(database, slot, Request.of(unlink));
     }
   }

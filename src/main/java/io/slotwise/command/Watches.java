@@ -1,6 +1,7 @@
 package io.slotwise.command;
 
 import io.slotwise.bytes.Slice;
+import io.slotwise.slot.SlotMap;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.Entry;
 import java.util.HashSet;
@@ -8,7 +9,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Which clients watch which keys. A change to a key spoils its watchers' next transaction. */
+/**
+ * Which clients watch which keys. A change to a key spoils its watchers' next transaction, and so
+ * does its slot's leaving, after which it may change elsewhere.
+ */
 final class Watches implements KeyListener {
   private record Watched(int database, int slot, Slice name) {}
 
@@ -41,6 +45,17 @@ final class Watches implements KeyListener {
 
   private final Map<Watched, Set<Watcher>> watchers = new ConcurrentHashMap<>();
 
+  private SlotSet served = SlotSet.EMPTY;
+
+  synchronized void follow(SlotMap map) {
+    SlotSet before = served;
+    served = map.owned().union(map.replicated()).union(map.importing());
+    SlotSet left = before.minus(served);
+    if (!left.isEmpty() && !watchers.isEmpty()) {
+      watchers.keySet().stream().filter(key -> left.contains(key.slot())).forEach(this::spoil);
+    }
+  }
+
   void watch(Call call, Key key) {
     call.engine().keyListeners().add(this);
     call.client()
@@ -69,8 +84,12 @@ final class Watches implements KeyListener {
       return false;
     }
     // Opening a key expires it if its time has passed, and that counts as a change.
-    watcher.keys.forEach(key -> exec.key(key.database(), key.name()));
-    return watcher.spoiled;
+    boolean elsewhere = false;
+    for (Watched key : watcher.keys) {
+      boolean absent = !exec.key(key.database(), key.name()).exists();
+      elsewhere |= absent && exec.engine().slotMap().migratingTo(key.slot()) != null;
+    }
+    return elsewhere || watcher.spoiled;
   }
 
   @Override

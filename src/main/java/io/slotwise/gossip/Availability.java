@@ -50,7 +50,7 @@ final class Availability {
       return;
     }
     boolean inMajority = state.hasMajority(Peer::isReachable);
-    if (!state.myself.isVoter()) {
+    if (!state.isOwner(state.myself)) {
       state.rejoining = false;
     } else if (!inMajority) {
       startRejoining();

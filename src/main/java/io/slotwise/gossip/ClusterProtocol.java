@@ -57,7 +57,7 @@ public final class ClusterProtocol {
     availability = new Availability(state);
     election = new Election(state, ownership, messenger);
     manualFailover = new ManualFailover(state, messenger);
-    staleRestart = new StaleRestart(state, messenger);
+    staleRestart = new StaleRestart(state, messenger, availability);
     replicaMigration = new ReplicaMigration(state, ownership);
     transfer = new SlotTransfer(state, ownership, claims, messenger);
     handOver = new HandOver(state, messenger, claims, transfer);
@@ -83,7 +83,10 @@ public final class ClusterProtocol {
     }
     membership.describeMyself();
     availability.startRejoining();
-    staleRestart.start();
+    ShardRecord shard = saved == null ? ShardRecord.NONE : saved.shard();
+    state.copy.start(shard);
+    staleRestart.start(shard);
+    handOver.start();
   }
 
   /** Sets the time of the inputs that follow. */
@@ -93,7 +96,7 @@ public final class ClusterProtocol {
     if (gapMs > Math.max(MIN_STALL_MS, state.nodeTimeoutMs() / 2)) {
       failures.excuseSilence(gapMs);
     }
-    if (gapMs > Math.max(MIN_STALL_MS, state.nodeTimeoutMs()) && state.myself.isVoter()) {
+    if (gapMs > Math.max(MIN_STALL_MS, state.nodeTimeoutMs()) && state.isOwner(state.myself)) {
       // Answers that waited on the old links may be from before this node was replaced.
       state.peers().forEach(peer -> links.close(peer.outbound));
       availability.startRejoining();
@@ -109,7 +112,7 @@ public final class ClusterProtocol {
     replicaMigration.tick();
     messenger.tick();
     // Clients are told of a replica only once it has data, so that is worth telling at once.
-    boolean synced = state.myself.replica && state.data.dataAgeMs() != LocalData.NEVER_SYNCED;
+    boolean synced = state.copy.isSynced();
     if (synced != wasSynced) {
       wasSynced = synced;
       state.hasNews = true;
@@ -201,6 +204,7 @@ public final class ClusterProtocol {
 
   /** Draws the conclusions from the inputs so far, and returns what is to be done. */
   public Output output() {
+    state.copy.advance();
     election.advance(manualFailover.advance());
     staleRestart.advance();
     // Each may give the other something to do.

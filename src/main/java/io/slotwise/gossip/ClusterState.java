@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,7 @@ final class ClusterState {
 
   final LocalData data;
   final RandomGenerator random;
+  final OwnCopy copy;
   ClusterSettings settings;
   long nowMs;
 
@@ -30,6 +32,12 @@ final class ClusterState {
   final Map<Integer, Peer> importing = new HashMap<>();
   SlotSet withheld = SlotSet.EMPTY;
   MoveLedger ledger = MoveLedger.EMPTY;
+
+  /** The nodes that an operator has given up. Their claims yield to any other. */
+  Set<String> givenUp = Set.of();
+
+  /** A node has been forgotten with its slots, and would defend them if it came back. */
+  boolean forgotAnOwner;
 
   /** Counts this node's changes of role or primary. Work begun under another count is void. */
   int roleChanges;
@@ -69,6 +77,7 @@ final class ClusterState {
     this.nowMs = nowMs;
     this.myself = new Peer(myId, settings.announced(), nowMs);
     byId.put(myId, myself);
+    copy = new OwnCopy(this);
   }
 
   long nodeTimeoutMs() {
@@ -86,12 +95,20 @@ final class ClusterState {
   boolean isUpToDate() {
     long maxAgeMs = settings.maxDataAgeMs();
     boolean acknowledged = acknowledgedMs != 0 && since(acknowledgedMs) <= maxAgeMs;
-    return data.dataAgeMs() <= maxAgeMs && (acknowledged || myself.shardPrimary().isKnownAsRedis());
+    return copy.isSynced()
+        && copy.ageMs() <= maxAgeMs
+        && (acknowledged || myself.shardPrimary().isKnownAsRedis());
   }
 
   /** Whether this node is a primary that knows of no reason to give way to a replica. */
   boolean leadsShard() {
     return myself.isPrimary() && !yielding && successor == null;
+  }
+
+  /** Whether a primary has slots, or takes part in a move that may bring it some. */
+  boolean isOwner(Peer node) {
+    MoveLedger moves = node == myself || node == myself.primary ? ledger : node.ledger;
+    return node.isVoter() || (node.isPrimary() && moves != null && moves.hasImports());
   }
 
   /** Every node but this one. */

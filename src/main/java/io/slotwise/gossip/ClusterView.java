@@ -26,6 +26,7 @@ public record ClusterView(
     Map<Integer, String> importing,
     SlotSet withheld,
     MoveLedger ledger,
+    ShardRecord shard,
     Caveats caveats,
     boolean up,
     boolean yielding) {

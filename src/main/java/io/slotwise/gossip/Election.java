@@ -11,9 +11,10 @@ import org.jspecify.annotations.Nullable;
  * A replica's bid for its primary's slots.
  *
  * <p>A round begins when the primary has failed, or a manual failover is ready. The replica asks
- * its siblings for their offsets and, if none is ahead, stands as soon as they have answered.
- * Others wait their turn. An attempt that splits the vote with another shard's election is repeated
- * in a new epoch, a few times; then the replica rests until the voters may choose a sibling.
+ * its siblings for their {@link Standing} and, if none is ahead, stands as soon as they have
+ * answered. Others wait their turn. An attempt that splits the vote with another shard's election
+ * is repeated in a new epoch, a few times; then the replica rests until the voters may choose a
+ * sibling.
  *
  * <p>Votes are counted per epoch, and a voter has one per epoch, so the same voters never elect two
  * replicas in one epoch.
@@ -43,7 +44,7 @@ final class Election {
   /** Moves the election on; {@code manual} is whether a manual failover is ready for votes. */
   void advance(boolean manual) {
     Peer primary = state.myself.primary;
-    if (primary == null || !primary.isVoter() || !(manual || mayReplace(primary))) {
+    if (primary == null || !hasSomethingToInherit(primary) || !(manual || mayReplace(primary))) {
       abandon();
       return;
     }
@@ -73,18 +74,33 @@ final class Election {
     }
   }
 
+  /**
+   * A primary that tells no terms would not notice its successor unless that took slots from it.
+   */
+  private boolean hasSomethingToInherit(Peer primary) {
+    return primary.isVoter() || (primary.tellsTerms() && state.isOwner(primary));
+  }
+
   private boolean mayReplace(Peer primary) {
     if (!primary.hasFailed() || state.myself.noFailover) {
       return false;
     }
-    boolean recent = state.isUpToDate();
     if (!primary.has(Trait.YIELDING)) {
-      return recent;
+      return state.isUpToDate();
     }
-    // However old this data is, it is better than that of a primary with none.
-    return primary.has(Trait.HOLDS_KEYS)
-        ? recent && state.data.replicationOffset() > primary.replicationOffset
-        : state.data.holdsKeys();
+    // However old this copy is, it may be better than what the primary has come back with.
+    Standing mine = state.copy.standing();
+    boolean primaryIsEmpty = !primary.has(Trait.HOLDS_KEYS);
+    if (state.since(primary.heardMs) > state.settings.maxDataAgeMs()) {
+      return false;
+    } else if (primary.tellsTerms()) {
+      return primaryIsEmpty
+          ? state.copy.holdsData() && !primary.standing.isAheadOf(mine)
+          : mine.isAheadOf(primary.standing);
+    }
+    return primaryIsEmpty
+        ? state.copy.holdsData()
+        : state.isUpToDate() && mine.offset() > primary.standing.offset();
   }
 
   private Round begin(Peer primary, boolean manual) {
@@ -116,8 +132,10 @@ final class Election {
   }
 
   private boolean isAhead(Peer rival) {
-    int order = Long.compare(rival.replicationOffset, state.data.replicationOffset());
-    return order == 0 ? rival.id.compareTo(state.myself.id) < 0 : order > 0;
+    Standing mine = state.copy.standing();
+    Standing theirs =
+        rival.tellsTerms() ? rival.standing : new Standing(mine.term(), rival.standing.offset());
+    return theirs.equals(mine) ? rival.id.compareTo(state.myself.id) < 0 : theirs.isAheadOf(mine);
   }
 
   private void stand(Peer primary, Round current) {

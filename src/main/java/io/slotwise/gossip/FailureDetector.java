@@ -117,7 +117,7 @@ final class FailureDetector {
   }
 
   private boolean awaitsFailover(Peer peer) {
-    return peer.isVoter()
+    return state.isOwner(peer)
         && (peer.has(Trait.YIELDING) || state.since(peer.failedMs) <= 2 * state.nodeTimeoutMs())
         && !state.replicasOf(peer).isEmpty();
   }

@@ -21,7 +21,8 @@ import java.util.Optional;
  * </pre>
  *
  * <p>Only a firm record is acted on by the other side, so whichever replica is elected holds it.
- * The source never resumes on a timeout, and {@code TAKEN} and {@code REFUSED} are final.
+ * The source never resumes on a timeout. {@code REFUSED} is final, and so is {@code TAKEN}, unless
+ * an operator overrules it or the target restarts without the keys before it has claimed them.
  */
 public final class HandOver {
   private static final long MAX_PATIENCE_MS = 5000;
@@ -73,8 +74,12 @@ public final class HandOver {
   public void dropped(String name) {
     SlotMove move = state.ledger.find(name);
     if (move != null && move.isOver()) {
-      droppedOffsets.put(name, state.data.replicationOffset());
+      droppedOffsets.put(name, state.data.standing().offset());
     }
+  }
+
+  void start() {
+    imports.start();
   }
 
   void onHeartbeat(Peer sender, Header header, Body.MoveReport report) {

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  *     Body.Heartbeat}
  * @param primaryId null if the sender is a primary
  * @param configEpoch a replica sends its primary's, as it does with {@code slots}
+ * @param shardId {@link ShardRecord#UNKNOWN} unless the sender tells terms
  * @param paused the sender holds writes for the receiver's manual failover, so its offset is final
  * @param forced the sender asks for votes although its primary has not failed
  * @param traits bits of {@link Trait}; zero from Redis and Valkey
@@ -20,7 +21,8 @@ record Header(
     @Nullable String primaryId,
     long currentEpoch,
     long configEpoch,
-    long replicationOffset,
+    long shardId,
+    Standing standing,
     SlotSet slots,
     boolean clusterUp,
     boolean noFailover,

@@ -3,8 +3,10 @@ package io.slotwise.gossip;
 import io.slotwise.gossip.SlotMove.Phase;
 import io.slotwise.slot.SlotSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The target's side of the {@link HandOver}. */
@@ -15,6 +17,9 @@ public final class Imports {
 
   /** An import without its attempt has met a restart or a change of role, and is refused. */
   private final Map<String, Attempt> attempts = new HashMap<>();
+
+  /** What this node had taken before it restarted, and whose keys it has come back without. */
+  private final Set<String> lost = new HashSet<>();
 
   private static final class Attempt {
     /** Confirmed while the keys arrive, which keeps that round trip out of the pause. */
@@ -28,6 +33,17 @@ public final class Imports {
     this.state = state;
     this.keeper = keeper;
     this.transfer = transfer;
+  }
+
+  void start() {
+    for (SlotMove move : state.ledger.moves()) {
+      if (move.phase() == Phase.TAKEN
+          && !state.myself.replica
+          && move.targetId().equals(state.myself.id)
+          && !state.data.holdsKeysIn(move.slots())) {
+        lost.add(move.name());
+      }
+    }
   }
 
   /** Begins an import, or says why not. Keys may come once the ledger is firm. */
@@ -80,6 +96,7 @@ public final class Imports {
 
   void forget() {
     attempts.clear();
+    lost.clear();
   }
 
   /**
@@ -147,6 +164,10 @@ public final class Imports {
 
   private void takeOnceFirm(SlotMove move) {
     if (state.peers().stream().anyMatch(peer -> hasOverruled(peer, move))) {
+      keeper.put(move.in(Phase.REFUSED));
+    } else if (state.ledger.firm() && lost.remove(move.name())) {
+      // No client has written here, and no replica has taken over, so the source's copy is the
+      // best.
       keeper.put(move.in(Phase.REFUSED));
     } else if (state.ledger.firm()) {
       state.note("Taking slots " + move.slots() + " from " + move.sourceId());

@@ -62,13 +62,13 @@ record Inbox(
     int shown = Trait.SLOTWISE.bit() | Trait.SYNCED.bit();
     if (((sender.traits ^ header.traits()) & shown) != 0
         || sender.noFailover != header.noFailover()
-        || (sender.replicationOffset == 0) != (header.replicationOffset() == 0)) {
+        || (sender.standing.offset() == 0) != (header.standing().offset() == 0)) {
       state.changed();
     }
     sender.heardMs = state.nowMs;
     sender.traits = header.traits();
     sender.noFailover = header.noFailover();
-    sender.replicationOffset = header.replicationOffset();
+    sender.standing = header.standing();
     state.raiseCurrentEpoch(header.currentEpoch());
     boolean wasMyReplica = sender.primary == state.myself;
     claims.onHeader(sender, header);

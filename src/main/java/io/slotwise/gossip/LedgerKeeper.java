@@ -108,7 +108,8 @@ final class LedgerKeeper {
   }
 
   private boolean hasData(Peer heir, long offset) {
-    return hasLedger(heir) && heir.has(Trait.SYNCED) && heir.replicationOffset >= offset;
+    boolean inTerm = !heir.tellsTerms() || heir.standing.term() == state.copy.standing().term();
+    return hasLedger(heir) && heir.has(Trait.SYNCED) && inTerm && heir.standing.offset() >= offset;
   }
 
   private boolean hasLedger(Peer heir) {

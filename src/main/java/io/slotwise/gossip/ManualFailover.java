@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 final class ManualFailover {
   private static final long LIMIT_MS = 5000;
   private static final long PAUSE_LIMIT_MS = 2 * LIMIT_MS;
-  private static final long UNKNOWN_OFFSET = -1;
 
   private final ClusterState state;
   private final Messenger messenger;
@@ -25,7 +24,7 @@ final class ManualFailover {
   /** On the primary, the replica that asked. */
   private @Nullable Peer successor;
 
-  private long finalOffset = UNKNOWN_OFFSET;
+  private @Nullable Standing finalStanding;
   private boolean ready;
 
   ManualFailover(ClusterState state, Messenger messenger) {
@@ -58,7 +57,7 @@ final class ManualFailover {
 
   void onHeader(Peer sender, Header header) {
     if (startedMs != 0 && header.paused() && sender == state.myself.primary) {
-      finalOffset = header.replicationOffset();
+      finalStanding = header.standing();
     }
   }
 
@@ -82,17 +81,22 @@ final class ManualFailover {
       // A later attempt must not rely on a pause that is about to end.
       state.pausedFor = null;
     }
-    // An offset means nothing on a replica that never had the data.
-    ready |=
-        finalOffset == state.data.replicationOffset()
-            && state.data.dataAgeMs() != LocalData.NEVER_SYNCED;
+    ready |= hasEverything();
     return startedMs != 0 && ready;
+  }
+
+  private boolean hasEverything() {
+    Standing mine = state.copy.standing();
+    return finalStanding != null
+        && state.copy.isSynced()
+        && finalStanding.offset() == mine.offset()
+        && (finalStanding.term() == mine.term() || !state.myself.shardPrimary().tellsTerms());
   }
 
   private void begin() {
     startedMs = state.nowMs;
     roleChanges = state.roleChanges;
-    finalOffset = UNKNOWN_OFFSET;
+    finalStanding = null;
     ready = false;
     state.pausedFor = null;
   }

@@ -86,19 +86,22 @@ public final class MessageDecoder {
             frame.getChar(Wire.BUS_PORT_AT),
             "",
             frame.getChar(Wire.PLAIN_PORT_AT));
+    int traits = frame.getInt(Wire.MARK_AT) == Wire.MARK ? frame.getChar(Wire.TRAITS_AT) : 0;
+    boolean tellsTerms = Trait.versionIn(traits) >= Trait.VERSION_WITH_TERMS;
     return new Header(
         senderId,
         address,
         primaryId,
         currentEpoch,
         configEpoch,
-        offset,
+        tellsTerms ? frame.getLong(Wire.SHARD_AT) : ShardRecord.UNKNOWN,
+        new Standing(tellsTerms ? frame.getLong(Wire.TERM_AT) : 0, offset),
         slots,
         frame.get(Wire.STATE_AT) == 0,
         (frame.getChar(Wire.NODE_FLAGS_AT) & Wire.NODE_NO_FAILOVER) != 0,
         hasFlag(Wire.MESSAGE_PAUSED),
         hasFlag(Wire.MESSAGE_FORCED),
-        frame.getInt(Wire.MARK_AT) == Wire.MARK ? frame.getChar(Wire.TRAITS_AT) : 0);
+        traits);
   }
 
   private Body body(MessageType type) throws MalformedFrameException {

@@ -92,9 +92,9 @@ final class Messenger {
     Peer myself = state.myself;
     Peer primary = myself.shardPrimary();
     int traits =
-        Trait.SLOTWISE.bit()
-            | Trait.HOLDS_KEYS.bitIf(state.data.holdsKeys())
-            | Trait.SYNCED.bitIf(myself.replica && state.data.dataAgeMs() != LocalData.NEVER_SYNCED)
+        Trait.ALWAYS
+            | Trait.HOLDS_KEYS.bitIf(state.copy.holdsData())
+            | Trait.SYNCED.bitIf(state.copy.isSynced())
             | Trait.YIELDING.bitIf(state.yielding)
             | Trait.ENDORSES_RECEIVER.bitIf(receiver != null && endorses(receiver))
             | Trait.ACKNOWLEDGES_REPLICA.bitIf(receiver != null && isLiveReplica(receiver));
@@ -104,7 +104,8 @@ final class Messenger {
         myself.replica ? primary.id : null,
         state.currentEpoch,
         primary.configEpoch,
-        state.data.replicationOffset(),
+        state.copy.record().id(),
+        state.copy.standing(),
         state.withheld.isEmpty() ? primary.slots : primary.slots.minus(state.withheld),
         state.up,
         myself.noFailover,
@@ -117,9 +118,27 @@ final class Messenger {
   private boolean endorses(Peer peer) {
     return peer.isPrimary()
         && !peer.hasFailed()
+        && !state.givenUp.contains(peer.id)
+        && !hasSuccessor(peer)
         && !(state.standing && state.myself.primary == peer)
         && !Voting.hasLiveVote(state, peer)
         && (peer.slots.equals(peer.lastClaim) || peer.slots.containsAll(peer.lastClaim));
+  }
+
+  /** A primary without slots has no claim by which its replacement would show. */
+  private boolean hasSuccessor(Peer peer) {
+    if (peer.isVoter() || peer.shardId == ShardRecord.UNKNOWN) {
+      return false;
+    }
+    return (state.myself.isPrimary()
+            && state.copy.isShardOf(peer)
+            && state.myself.configEpoch > peer.configEpoch)
+        || state.peers().stream()
+            .anyMatch(
+                other ->
+                    other.isPrimary()
+                        && other.shardId == peer.shardId
+                        && other.configEpoch > peer.configEpoch);
   }
 
   private boolean isLiveReplica(Peer peer) {
@@ -151,8 +170,8 @@ final class Messenger {
   }
 
   /** A failed owner of slots stays in the news for those who missed the broadcast. */
-  private static boolean isSuspect(Peer peer) {
-    return peer.health == Health.SUSPECTED || (peer.hasFailed() && peer.isVoter());
+  private boolean isSuspect(Peer peer) {
+    return peer.health == Health.SUSPECTED || (peer.hasFailed() && state.isOwner(peer));
   }
 
   private static boolean isWorthKnowing(Peer peer) {

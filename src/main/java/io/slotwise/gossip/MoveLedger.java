@@ -43,6 +43,10 @@ public record MoveLedger(long revision, boolean firm, List<SlotMove> moves) {
     return move != null && move.phase() == phase;
   }
 
+  boolean hasImports() {
+    return !moves.isEmpty() && moves.stream().anyMatch(move -> !move.isExport());
+  }
+
   /** One word: the revision, then {@code ;name:phase:source:target:epoch:ranges} for each move. */
   String text() {
     StringBuilder text = new StringBuilder().append(revision);

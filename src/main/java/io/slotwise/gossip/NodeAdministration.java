@@ -2,6 +2,7 @@ package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
 import java.util.List;
+import java.util.Set;
 
 /** An operator's changes to nodes. Each is made whole, or refused with {@link RefusedException}. */
 public final class NodeAdministration {
@@ -46,7 +47,13 @@ public final class NodeAdministration {
     if (node == state.myself.primary) {
       throw new RefusedException("Can't forget my master!");
     }
+    state.forgotAnOwner |= node.isVoter();
     membership.forget(node);
+  }
+
+  /** Names all nodes that have been given up. None of them takes a slot from another node. */
+  public void giveUp(Set<String> ids) {
+    state.givenUp = Set.copyOf(ids);
   }
 
   public void replicate(String primaryId) {
@@ -88,7 +95,8 @@ public final class NodeAdministration {
   public void failover(FailoverMode mode) {
     Peer primary = state.myself.primary;
     if (primary == null) {
-      throw new RefusedException("You should send CLUSTER FAILOVER to a replica");
+      throw new RefusedException(
+          Refusal.NOT_A_REPLICA, "You should send CLUSTER FAILOVER to a replica");
     }
     if (mode == FailoverMode.PLANNED && (primary.hasFailed() || primary.link() == null)) {
       throw new RefusedException("Master is down or failed, please use CLUSTER FAILOVER FORCE");
@@ -145,6 +153,11 @@ public final class NodeAdministration {
     return failures.countReports(state.require(id));
   }
 
+  /** Records an orderly stop. The node must take no more writes. */
+  public void stop() {
+    state.copy.stop();
+  }
+
   /** Has the next output saved, whether or not anything has changed. */
   public void save() {
     state.changedDurably();
@@ -152,6 +165,7 @@ public final class NodeAdministration {
 
   /** The shard's moves stay with it, or this node would finish them as if it had been elected. */
   private void leaveShard() {
+    state.copy.foundShard();
     ownership.makePrimary(state.myself);
     state.myself.formerPrimary = null;
     state.withheld = SlotSet.EMPTY;

@@ -49,6 +49,7 @@ public final class NodesParser {
   private SlotSet unclaimed = SlotSet.EMPTY;
   private Set<String> hearsay = Set.of();
   private MoveLedger ledger = MoveLedger.EMPTY;
+  private ShardRecord shard = ShardRecord.NONE;
   private long currentEpoch;
   private long lastVoteEpoch;
   private boolean foundMyself;
@@ -91,6 +92,7 @@ public final class NodesParser {
         case "unclaimed" -> unclaimed = ranges(value);
         case "hearsay" -> hearsay = Set.copyOf(List.of(lowerCase(value).split(",", -1)));
         case "moves" -> ledger = ledger(value);
+        case "shard" -> shard = shard(lowerCase(value));
         default -> {
           // A later version's variable, which Redis would skip too.
         }
@@ -107,6 +109,14 @@ public final class NodesParser {
       return MoveLedger.parse(text, /* firm= */ false);
     } catch (IllegalArgumentException e) {
       throw fault("invalid slot moves");
+    }
+  }
+
+  private ShardRecord shard(String text) {
+    try {
+      return ShardRecord.parse(text);
+    } catch (IllegalArgumentException e) {
+      throw fault("invalid shard record");
     }
   }
 
@@ -234,6 +244,7 @@ public final class NodesParser {
         Map.copyOf(importing),
         withheld,
         ledger,
+        shard,
         new Caveats(unclaimed, hearsay),
         /* up= */ false,
         /* yielding= */ false);

@@ -23,6 +23,7 @@ public final class NodesText {
         + ("vars currentEpoch " + view.currentEpoch() + " lastVoteEpoch " + view.lastVoteEpoch())
         + variable("withheld", view.withheld().toString())
         + variable("moves", view.ledger().revision() == 0 ? "" : view.ledger().text())
+        + variable("shard", view.shard().equals(ShardRecord.NONE) ? "" : view.shard().text())
         + variable("unclaimed", view.caveats().unclaimed().toString())
         + variable("hearsay", String.join(" ", new TreeSet<>(view.caveats().hearsay())))
         + "\n";

@@ -74,6 +74,7 @@ final class Ownership {
   void follow(Peer primary, String reason) {
     if (state.myself.primary != primary) {
       state.note("Now a replica of " + primary + ": " + reason);
+      state.copy.follow(primary);
       makeReplica(state.myself, primary);
     }
   }
@@ -81,6 +82,7 @@ final class Ownership {
   /** Makes this replica the primary of its shard, without the slots that have left it. */
   void replacePrimary(long epoch) {
     Peer myself = state.myself;
+    state.copy.takeOver(epoch);
     unassign(state.withheld.minus(state.ledger.slots(SlotMove::isExport)));
     SlotSet slots = myself.shardPrimary().slots;
     makePrimary(myself);

@@ -40,7 +40,8 @@ final class Peer {
 
   boolean noFailover;
   int traits;
-  long replicationOffset;
+  long shardId;
+  Standing standing = Standing.NONE;
 
   @Nullable Link outbound;
   @Nullable Link inbound;
@@ -108,9 +109,14 @@ final class Peer {
     return heardMs != 0 && !has(Trait.SLOTWISE);
   }
 
+  /** Whether its messages name its shard and its data's term. */
+  boolean tellsTerms() {
+    return Trait.versionIn(traits) >= Trait.VERSION_WITH_TERMS;
+  }
+
   /** Redis does not say, but a replica that has received nothing is at offset zero. */
   boolean mayHoldKeys() {
-    return has(Trait.SLOTWISE) ? has(Trait.HOLDS_KEYS) : replicationOffset > 0;
+    return has(Trait.SLOTWISE) ? has(Trait.HOLDS_KEYS) : standing.offset() > 0;
   }
 
   /** Its primary, or itself. */

@@ -18,18 +18,24 @@ public final class SlotAdministration {
 
   /** {@code ADDSLOTS} and {@code ADDSLOTSRANGE}. */
   public void add(List<SlotRange> ranges) {
-    SlotSet slots = distinct(ranges, ownership.assigned()::contains, "is already busy");
+    SlotSet slots =
+        distinct(ranges, ownership.assigned()::contains, Refusal.SLOT_BUSY, "is already busy");
     if (state.myself.replica) {
       throw new RefusedException("Slots can only be assigned to a master");
     }
     state.importing.keySet().removeIf(slots::contains);
     ownership.assign(slots, state.myself);
+    if (!slots.isEmpty() && (state.forgotAnOwner || !state.givenUp.isEmpty())) {
+      // The last owner's epoch is not known any more, so only a new one is sure to beat it.
+      state.raiseConfigEpoch(state.myself, state.nextEpoch());
+    }
   }
 
   /** {@code DELSLOTS} and {@code DELSLOTSRANGE}. */
   public void delete(List<SlotRange> ranges) {
     SlotSet assigned = ownership.assigned();
-    SlotSet slots = distinct(ranges, slot -> !assigned.contains(slot), "is already unassigned");
+    SlotSet slots =
+        distinct(ranges, slot -> !assigned.contains(slot), Refusal.OTHER, "is already unassigned");
     state.importing.keySet().removeIf(slots::contains);
     ownership.unassign(slots);
   }
@@ -113,12 +119,13 @@ public final class SlotAdministration {
     return node;
   }
 
-  private static SlotSet distinct(List<SlotRange> ranges, IntPredicate unfit, String complaint) {
+  private static SlotSet distinct(
+      List<SlotRange> ranges, IntPredicate unfit, Refusal code, String complaint) {
     BitSet slots = new BitSet();
     for (SlotRange range : ranges) {
       for (int slot = range.first(); slot <= range.last(); slot++) {
         if (unfit.test(slot)) {
-          throw new RefusedException("Slot " + slot + " " + complaint);
+          throw new RefusedException(code, "Slot " + slot + " " + complaint);
         }
         if (slots.get(slot)) {
           throw new RefusedException("Slot " + slot + " specified multiple times");

@@ -25,6 +25,7 @@ final class SlotClaims {
     if (isOvertaken(sender, header)) {
       return;
     }
+    sender.shardId = header.shardId();
     String primaryId = header.primaryId();
     if (primaryId == null) {
       sender.lastClaim = header.slots();
@@ -37,6 +38,7 @@ final class SlotClaims {
     correctOutdatedClaim(sender, header);
     leaveChain();
     followSuccessor();
+    followHeirOfEmptyShard(sender);
   }
 
   void onUpdate(Body.Update update) {
@@ -91,7 +93,7 @@ final class SlotClaims {
     claimant.unclaimed = claimant.slots.minus(claim);
     SlotSet won = claim.minus(claimant.slots);
     for (Peer rival : state.nodes()) {
-      if (rival.configEpoch >= epoch && rival.slots.intersects(won)) {
+      if (defends(rival, claimant, epoch) && rival.slots.intersects(won)) {
         won = won.minus(rival.claimed()).minus(offeredUnderItsEpoch(state, rival));
       }
     }
@@ -99,6 +101,13 @@ final class SlotClaims {
     award(
         won.minus(SlotSet.of(state.importing.keySet().stream().mapToInt(s -> s).toArray())),
         claimant);
+  }
+
+  private boolean defends(Peer rival, Peer claimant, long claimEpoch) {
+    boolean rivalGivenUp = state.givenUp.contains(rival.id);
+    return rivalGivenUp == state.givenUp.contains(claimant.id)
+        ? rival.configEpoch >= claimEpoch
+        : !rivalGivenUp;
   }
 
   /** Assigns slots, and draws the consequences if they came from this node's shard. */
@@ -144,6 +153,17 @@ final class SlotClaims {
       state.successor = null;
     } else if (successor != null && state.myself.slots.isEmpty()) {
       ownership.follow(successor, "it has replaced this node");
+    }
+  }
+
+  /** A shard that awaits its first slots has none whose new owner would show a failover. */
+  private void followHeirOfEmptyShard(Peer sender) {
+    Peer primary = state.myself.shardPrimary();
+    if (!primary.isVoter()
+        && sender != primary
+        && state.copy.isShardOf(sender)
+        && sender.configEpoch > primary.configEpoch) {
+      ownership.follow(sender, "it has taken over the shard");
     }
   }
 

@@ -20,6 +20,7 @@ final class Views {
         ids(state.importing),
         state.withheld,
         state.ledger,
+        state.copy.record(),
         caveats(state),
         state.up,
         state.yielding);
@@ -71,9 +72,8 @@ final class Views {
 
   private static NodeInfo describe(ClusterState state, Peer node) {
     boolean myself = node == state.myself;
-    long offset = myself ? state.data.replicationOffset() : node.replicationOffset;
-    boolean synced =
-        myself ? state.data.dataAgeMs() != LocalData.NEVER_SYNCED : node.has(Trait.SYNCED);
+    long offset = (myself ? state.copy.standing() : node.standing).offset();
+    boolean synced = myself ? state.copy.isSynced() : node.has(Trait.SYNCED);
     return new NodeInfo(
         node.id,
         node.address,

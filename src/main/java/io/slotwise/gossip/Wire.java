@@ -5,7 +5,7 @@ import io.slotwise.slot.SlotSet;
 /**
  * The layout of Redis 7's bus frames. Integers are big-endian and text is padded with NULs.
  *
- * <p>Slotwise's mark lies in the middle of the header's 30 reserved bytes, since Redis has taken
+ * <p>Slotwise's fields lie in the middle of the header's 30 reserved bytes, since Redis has taken
  * new fields from both of their ends.
  */
 final class Wire {
@@ -26,8 +26,10 @@ final class Wire {
   static final int PRIMARY_AT = 2128;
   static final int IP_AT = 2168;
   static final int EXTENSION_COUNT_AT = 2214;
+  static final int SHARD_AT = 2220;
   static final int MARK_AT = 2228;
   static final int TRAITS_AT = 2232;
+  static final int TERM_AT = 2234;
   static final int PLAIN_PORT_AT = 2246;
   static final int BUS_PORT_AT = 2248;
   static final int NODE_FLAGS_AT = 2250;

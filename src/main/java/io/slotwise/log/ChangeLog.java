@@ -5,13 +5,15 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.resp.Request;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The effects of writes, in order, in Redis's replication format. An offset counts its bytes.
  *
  * <p>Writers append while they hold their slots' locks. So whoever holds a slot's lock and attaches
  * a reader has cut the log exactly between two writes to that slot. Without a reader nothing is
- * recorded and the offset stands still. Thread-safe.
+ * recorded and the offset stands still. An append is whole, or absent if memory runs out.
+ * Thread-safe.
  */
 public final class ChangeLog {
   /** The database of a stream that has yet to say which one it is in. */
@@ -23,7 +25,7 @@ public final class ChangeLog {
   final SpinLock lock = new SpinLock();
 
   private final List<LogReader> readers = new ArrayList<>();
-  private final List<Runnable> wakeUps = new ArrayList<>();
+  private @Nullable List<Runnable> wakeUps;
   private Chunk tail = new Chunk(0);
   private Chunk head = tail;
   private long writeOffset;
@@ -40,6 +42,15 @@ public final class ChangeLog {
   /** The offset after the last complete append. */
   public long offset() {
     return endOffset;
+  }
+
+  /** The end of the log, as a point of the given history. */
+  public Position endIn(Lineage lineage) {
+    lock.lock();
+    long offset = endOffset;
+    int selected = database;
+    lock.unlock();
+    return new Position(lineage, offset, selected);
   }
 
   /** Makes the next write name its database, for a reader that starts here. */
@@ -68,11 +79,12 @@ public final class ChangeLog {
 
   /** Goes on from another offset, as after a full sync. Every reader is dropped. */
   public void restartAt(long offset) {
+    Chunk first = new Chunk(offset);
     lock.lock();
     readers.forEach(LogReader::drop);
     readers.clear();
     recording = false;
-    tail = new Chunk(offset);
+    tail = first;
     head = tail;
     writeOffset = offset;
     database = NO_DATABASE;
@@ -89,6 +101,9 @@ public final class ChangeLog {
         write(encoded.slice());
       }
       return writeOffset;
+    } catch (OutOfMemoryError e) {
+      takeBack();
+      throw e;
     } finally {
       publishAndUnlock();
     }
@@ -101,6 +116,9 @@ public final class ChangeLog {
       write(stream);
       database = databaseAfter;
       return writeOffset;
+    } catch (OutOfMemoryError e) {
+      takeBack();
+      throw e;
     } finally {
       publishAndUnlock();
     }
@@ -116,14 +134,21 @@ public final class ChangeLog {
       if (asTransaction) {
         write(MULTI);
       }
-      for (int i = from; i < to; i++) {
-        select(effects.database(i));
-        write(effects.encoded(i));
+      for (int first = from, end; first < to; first = end) {
+        end = first + 1;
+        while (end < to && effects.database(end) == effects.database(first)) {
+          end++;
+        }
+        select(effects.database(first));
+        writeOrAdopt(effects.encoded(first, end));
       }
       if (asTransaction) {
         write(EXEC);
       }
       return writeOffset;
+    } catch (OutOfMemoryError e) {
+      takeBack();
+      throw e;
     } finally {
       publishAndUnlock();
     }
@@ -146,6 +171,9 @@ public final class ChangeLog {
   }
 
   void wakeOnAppend(Runnable wakeUp) {
+    if (wakeUps == null) {
+      wakeUps = new ArrayList<>(2);
+    }
     wakeUps.add(wakeUp);
   }
 
@@ -170,21 +198,46 @@ public final class ChangeLog {
     }
   }
 
+  private void writeOrAdopt(Slice bytes) {
+    if (bytes.length() < Effects.LARGE_BYTES) {
+      write(bytes);
+    } else {
+      Chunk adopted = new Chunk(writeOffset, bytes);
+      tail.endAt(writeOffset);
+      link(adopted);
+      writeOffset += bytes.length();
+    }
+  }
+
   private void write(Slice bytes) {
     for (int done = 0; done < bytes.length(); ) {
       if (writeOffset == tail.endOffset()) {
-        startChunk();
+        link(new Chunk(writeOffset));
       }
-      int at = (int) (writeOffset - tail.firstOffset);
-      int count = Math.min(bytes.length() - done, Chunk.BYTES - at);
-      System.arraycopy(bytes.array(), bytes.offset() + done, tail.bytes, at, count);
+      int count = (int) Math.min(bytes.length() - done, tail.endOffset() - writeOffset);
+      System.arraycopy(
+          bytes.array(), bytes.offset() + done, tail.bytes, tail.indexOf(writeOffset), count);
       done += count;
       writeOffset += count;
     }
   }
 
-  private void startChunk() {
-    Chunk next = new Chunk(writeOffset);
+  /** Removes what has been written and not published. No reader has seen it. */
+  private void takeBack() {
+    tail = head;
+    while (tail.endOffset() < endOffset && tail.next != null) {
+      tail = tail.next;
+    }
+    tail.next = null;
+    tail.endAt(endOffset);
+    writeOffset = endOffset;
+    mustSelect = true;
+    for (int i = 0; i < readers.size(); i++) {
+      readers.get(i).stayWithin(tail);
+    }
+  }
+
+  private void link(Chunk next) {
     tail.next = next;
     tail = next;
     readers.removeIf(reader -> !reader.keepWithinLimit(endOffset));
@@ -208,12 +261,14 @@ public final class ChangeLog {
 
   private void publishAndUnlock() {
     endOffset = writeOffset;
-    Runnable[] due = wakeUps.isEmpty() ? null : wakeUps.toArray(Runnable[]::new);
-    wakeUps.clear();
+    List<Runnable> due = wakeUps;
+    if (due != null) {
+      wakeUps = null;
+    }
     lock.unlock();
     if (due != null) {
-      for (Runnable wakeUp : due) {
-        wakeUp.run();
+      for (int i = 0; i < due.size(); i++) {
+        due.get(i).run();
       }
     }
   }

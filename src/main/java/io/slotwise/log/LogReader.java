@@ -62,8 +62,9 @@ public final class LogReader implements AutoCloseable {
       }
       current = chunkOf(current, offset);
       long end = Math.min(Math.min(limit, log.offset()), current.endOffset());
+      end = Math.min(end, offset + Chunk.BYTES);
       int length = (int) (end - offset);
-      Slice bytes = Slice.of(current.bytes, (int) (offset - current.firstOffset), length);
+      Slice bytes = Slice.of(current.bytes, current.indexOf(offset), length);
       offset = end;
       if (chunk != current) {
         chunk = current;
@@ -80,12 +81,16 @@ public final class LogReader implements AutoCloseable {
    * run on a writer's thread, under slot locks, so it should only hand work to another thread.
    */
   public void whenReadable(Runnable action) {
+    boolean ready;
     log.lock.lock();
-    boolean ready = isDropped() || offset < log.offset();
-    if (!ready) {
-      log.wakeOnAppend(action);
+    try {
+      ready = isDropped() || offset < log.offset();
+      if (!ready) {
+        log.wakeOnAppend(action);
+      }
+    } finally {
+      log.lock.unlock();
     }
-    log.lock.unlock();
     if (ready) {
       action.run();
     }
@@ -118,6 +123,13 @@ public final class LogReader implements AutoCloseable {
 
   void drop() {
     chunk = null;
+  }
+
+  /** Called under the log's lock, when the chunks after the given one have been taken back. */
+  void stayWithin(Chunk last) {
+    if (chunk != null && offset == last.endOffset()) {
+      chunk = last;
+    }
   }
 
   /** Called under the log's lock; returns whether the reader stays. */

@@ -1,11 +1,13 @@
 package io.slotwise.migration;
 
+import io.slotwise.command.Background;
 import io.slotwise.gossip.Exports;
 import io.slotwise.gossip.HandOver;
 import io.slotwise.migration.MoveStatus.State;
 import io.slotwise.slot.SlotSet;
 import java.util.Optional;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
 /**
@@ -40,15 +42,17 @@ final class AtomicExport {
     awaitClear(exports -> exports.obstacle(slots));
     site.measure(move);
     ImportChannel channel = new ImportChannel(move, site.connect(move), site.peerTimeoutMs());
+    channel.agreeOnFormat();
     channel.reserve();
     try (SlotTail tail = new SlotTail(site.engine(), slots, channel)) {
       move.enter(State.COPYING);
       new SlotStream(site, channel, tail).copy(slots);
       catchUp(channel, tail);
       move.enter(State.HANDING_OVER);
-      channel.hurry(site.handOver(HandOver::patienceMs));
-      site.pauses().pause(move);
-      tail.finish();
+      long patienceMs = site.handOver(HandOver::patienceMs);
+      channel.hurry(patienceMs);
+      closeSlots(tail, patienceMs);
+      tail.send();
       channel.seal();
     }
     site.bus().run(protocol -> offer(protocol.handOver()));
@@ -64,6 +68,28 @@ final class AtomicExport {
       tail.send();
       channel.drain();
     }
+  }
+
+  /** Waits for everything that is running on the slots, and then lets nothing more in. */
+  private void closeSlots(SlotTail tail, long patienceMs) {
+    long deadlineNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(patienceMs);
+    Runnable checkPatience =
+        () -> {
+          move.checkRunning();
+          if (System.nanoTime() - deadlineNanos > 0) {
+            throw TransferException.stopped(
+                "a script has held one of the slots for " + patienceMs + " ms");
+          }
+        };
+    Background background = new Background(site.engine());
+    site.pauses().pause(move);
+    background.run(
+        slots,
+        checkPatience,
+        call -> {
+          site.pauses().close(move);
+          tail.untap();
+        });
   }
 
   private void offer(HandOver handOver) {

@@ -3,6 +3,7 @@ package io.slotwise.migration;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.Engine;
+import io.slotwise.rdb.DumpPayload;
 import io.slotwise.rdb.DumpedValue;
 import io.slotwise.rdb.RdbInput;
 import io.slotwise.rdb.RdbType;
@@ -78,6 +79,7 @@ final class BatchLoader {
 
   private void loadSection(Call call, int slot, Slice section) {
     boolean recording = call.engine().journal().isRecording(slot);
+    int keysBefore = loadedKeys;
     for (in.reset(section); !in.atEnd(); ) {
       int head = in.readByte();
       if (head == PackedBatch.RUN) {
@@ -92,7 +94,7 @@ final class BatchLoader {
       call.record(0, slot, Request.of("MSET", plainPairs.toArray(Slice[]::new)));
       plainPairs.clear();
     }
-    call.markChanged();
+    call.counters().changed(Math.max(1, loadedKeys - keysBefore));
     call.replicateNothing();
     call.commit();
   }
@@ -147,7 +149,7 @@ final class BatchLoader {
     entry.set(collection, expiresAtMs);
     if (recording) {
       Slice payload = codecs.payload(new DumpedValue(collection, new Slice()));
-      call.record(0, slot, SlotsRestoreCommand.effect(name, expiresAtMs, payload));
+      call.record(0, slot, DumpPayload.restoreCommand(name, expiresAtMs, payload));
     }
   }
 

@@ -11,16 +11,17 @@ import io.slotwise.gossip.Imports;
 import io.slotwise.memory.MemoryLimit;
 import io.slotwise.migration.MoveStatus.Operation;
 import io.slotwise.migration.MoveStatus.State;
+import io.slotwise.persistence.Arrivals;
 import io.slotwise.rdb.RdbException;
 import io.slotwise.resp.ProtocolException;
 import io.slotwise.slot.SlotSet;
+import io.slotwise.store.TornTableError;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
-import java.util.function.Supplier;
 
 /**
  * The target's side of an atomic move, bound to the one connection that reserved it, so that
@@ -72,10 +73,10 @@ final class Import {
         });
   }
 
-  /** Answers once the append-only file and the replicas have all that has come so far. */
+  /** Answers once the replicas and the files have all that has come so far. */
   void sync(Call call) {
     long offset = engine.journal().log().offset();
-    answerWhenSafe(call, offset, imports -> imports.obstacleToSeal(name, offset));
+    answerWhen(call, whenSafe(offset));
   }
 
   /** As {@link #sync}, after the last write. The slots are then taken if they are offered. */
@@ -83,10 +84,13 @@ final class Import {
     // A flush needs this lock too, so it has either stopped the move or will wait for its end.
     receive(() -> enterSlot(call, move.plan.slots().next(0)));
     receiving = false;
-    site.pauses().pause(move);
+    site.pauses().close(move);
     move.enter(State.HANDING_OVER);
     long offset = engine.journal().log().offset();
-    answerWhenSafe(call, offset, imports -> imports.trySeal(name, offset));
+    site.persistence().arrivals().seal(move.plan.slots());
+    answerWhen(
+        call,
+        whenSafe(offset).thenCompose(safe -> whenClear(imports -> imports.trySeal(name, offset))));
   }
 
   void disconnected() {
@@ -117,6 +121,10 @@ final class Import {
             .toArray();
     new SlotPurge(engine).purge(0, SlotSet.of(occupied), slot -> !move.isStopped());
     site.stopOnFlush(move);
+    move.checkRunning();
+    Arrivals arrivals = site.persistence().arrivals();
+    arrivals.open(move.plan.slots());
+    move.atEnd(() -> arrivals.close(move.plan.slots()));
     receiving = true;
   }
 
@@ -138,6 +146,11 @@ final class Import {
       step.run();
     } catch (CommandException | TransferException | RdbException | ProtocolException e) {
       throw stopFor(e);
+    } catch (TornTableError e) {
+      throw e;
+    } catch (OutOfMemoryError e) {
+      // Keys that are stored and not logged are hidden, and go with the rest of the import.
+      throw stopFor(CommandException.error("the target's Java heap is full"));
     }
   }
 
@@ -150,13 +163,16 @@ final class Import {
     move.checkRunning();
   }
 
-  private void answerWhenSafe(
-      Call call, long offset, Function<Imports, Optional<String>> obstacle) {
+  /** The replicas come first, since the files record how far those have come. */
+  private CompletableFuture<?> whenSafe(long offset) {
     heardNanos = System.nanoTime();
-    Supplier<Optional<String>> ask =
-        () -> site.handOver(handOver -> obstacle.apply(handOver.imports()));
-    answerWhen(
-        call, site.whenSynced().apply(offset).thenCompose(synced -> site.whenClear(move, ask)));
+    return whenClear(imports -> imports.obstacleToSeal(name, offset))
+        .thenCompose(replicated -> site.persistence().whenSynced(offset));
+  }
+
+  private CompletableFuture<?> whenClear(Function<Imports, Optional<String>> obstacle) {
+    return site.whenClear(
+        move, () -> site.handOver(handOver -> obstacle.apply(handOver.imports())));
   }
 
   private void answerWhen(Call call, CompletableFuture<?> done) {

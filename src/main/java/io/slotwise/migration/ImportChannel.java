@@ -15,13 +15,34 @@ final class ImportChannel {
   private static final long KEEP_ALIVE_NANOS = 1_000_000_000;
 
   private final Move move;
+  private final TargetLink link;
+  private final long timeoutMs;
   private final SendWindow window;
   private long unsyncedBytes;
   private long sentNanos = System.nanoTime();
 
   ImportChannel(Move move, TargetLink link, long timeoutMs) {
     this.move = move;
+    this.link = link;
+    this.timeoutMs = timeoutMs;
     window = new SendWindow(link, timeoutMs);
+  }
+
+  /** A target that refuses the question is older than it, and has the first format. */
+  void agreeOnFormat() {
+    Request question = step("FORMAT").arg(PackedBatch.OLDEST_FORMAT).arg(PackedBatch.FORMAT);
+    int format = PackedBatch.FIRST_FORMAT;
+    try {
+      format = link.await(link.send(question), timeoutMs).toInteger();
+    } catch (TransferException e) {
+      if (e.kind() != TransferException.Kind.REFUSED) {
+        throw e;
+      }
+    }
+    if (format < PackedBatch.OLDEST_FORMAT || format > PackedBatch.FORMAT) {
+      throw TransferException.stopped(
+          "the target's release has no format for moves in common with this one");
+    }
   }
 
   void reserve() {
@@ -51,6 +72,12 @@ final class ImportChannel {
       apply(0, new Slice());
     }
     return !move.isStopped();
+  }
+
+  /** For a worker that is waiting for something else. */
+  void requireRunning() {
+    keepAlive();
+    move.checkRunning();
   }
 
   void drain() {

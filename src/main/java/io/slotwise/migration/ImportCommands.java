@@ -28,6 +28,11 @@ final class ImportCommands {
   void register() {
     CommandFamily family = site.engine().commands().family("cluster");
     family
+        .command("slotsimport|format", 4, ADMIN, NO_MULTI, NOSCRIPT)
+        .runs(
+            ImportCommands::format,
+            "<oldest> <newest>: gives the newest of these formats that this node reads, or 0.");
+    family
         .command("slotsimport|reserve", 7, ADMIN, NO_MULTI, NOSCRIPT)
         .runs(
             this::reserve,
@@ -55,6 +60,12 @@ final class ImportCommands {
         .command("slotsimport|seal", 2, ADMIN, NO_MULTI, NOSCRIPT)
         .runs(call -> session(call).seal(call), "As SYNC, and declares the keys complete.");
     site.engine().clients().resetListeners().add(ImportCommands::unbind);
+  }
+
+  private static void format(Call call) {
+    long oldest = Math.max(call.longArg(2), PackedBatch.OLDEST_FORMAT);
+    long newest = Math.min(call.longArg(3), PackedBatch.FORMAT);
+    call.reply().integer(oldest <= newest ? newest : 0);
   }
 
   private void reserve(Call call) {

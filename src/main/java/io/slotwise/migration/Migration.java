@@ -10,11 +10,11 @@ import io.slotwise.command.Loops;
 import io.slotwise.config.MigrationDirectives;
 import io.slotwise.gossip.ClusterView;
 import io.slotwise.migration.MoveStatus.Operation;
+import io.slotwise.persistence.Persistence;
 import io.vertx.core.Future;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.function.LongFunction;
 
 /**
  * Moving keys and slots, as other features see it. Thread-safe, and no method waits.
@@ -30,10 +30,7 @@ public final class Migration implements Feature {
   private final KeyTransfers transfers;
   private final MoveLauncher launcher;
 
-  /**
-   * {@code whenSynced} completes once the append-only file, if any, has the log up to an offset.
-   */
-  public Migration(Engine engine, ClusterBus bus, LongFunction<CompletableFuture<?>> whenSynced) {
+  public Migration(Engine engine, ClusterBus bus, Persistence persistence) {
     this.engine = engine;
     int workers = engine.config().get(MigrationDirectives.WORKERS);
     movers = new Workers(engine.loops().vertx(), "slotwise-slot-moves", workers);
@@ -46,7 +43,8 @@ public final class Migration implements Feature {
             new Pauses(engine),
             new RateLimit(engine.config()),
             chores,
-            whenSynced);
+            persistence);
+    engine.setArrivalProtection(site::protect);
     transfers = new KeyTransfers(engine, chores);
     launcher = new MoveLauncher(site, transfers, movers);
     new MigrateCommand(transfers).register(engine);

@@ -5,6 +5,8 @@ import io.slotwise.command.Answer;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFlag;
+import io.slotwise.gossip.Refusal;
+import io.slotwise.gossip.RefusedException;
 import io.slotwise.resp.Reply;
 import io.slotwise.slot.SlotSet;
 import java.util.ArrayList;
@@ -81,7 +83,7 @@ final class MoveCommands {
       throw CommandException.syntax();
     }
     if (migration.cancelAll() == 0) {
-      throw CommandException.error("No migrations ongoing");
+      throw new RefusedException(Refusal.NO_MIGRATIONS, "No migrations ongoing");
     }
     if (force) {
       call.answerLater(migration.keepSlotsInDoubt().thenApply(saved -> Answer.OK));

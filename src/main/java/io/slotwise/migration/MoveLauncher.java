@@ -4,6 +4,7 @@ import io.slotwise.gossip.ClusterProtocol;
 import io.slotwise.gossip.ClusterView;
 import io.slotwise.gossip.NodeIds;
 import io.slotwise.gossip.NodeInfo;
+import io.slotwise.gossip.Refusal;
 import io.slotwise.gossip.RefusedException;
 import io.slotwise.migration.MoveStatus.Operation;
 import io.slotwise.slot.SlotSet;
@@ -45,7 +46,10 @@ final class MoveLauncher {
     List<Move.Plan> plans = new ArrayList<>();
     for (MoveRequest request : requests) {
       SlotSet twice = busy.intersection(request.slots());
-      require(twice.isEmpty(), "I am already migrating slot " + twice.next(0) + ".");
+      if (!twice.isEmpty()) {
+        throw new RefusedException(
+            Refusal.ALREADY_MIGRATING, "I am already migrating slot " + twice.next(0) + ".");
+      }
       busy = busy.union(request.slots());
       plans.add(plan(view, request));
     }

@@ -29,6 +29,18 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class PackedBatch {
+  /**
+   * The version of this layout, of the entries in runs, and of the commands of an import. A change
+   * to any of them needs a new one, and the code for the one before, since neighbouring releases
+   * move slots to each other.
+   */
+  static final int FORMAT = 1;
+
+  static final int OLDEST_FORMAT = 1;
+
+  /** That of a connection on which none was agreed. */
+  static final int FIRST_FORMAT = 1;
+
   static final int SECTION_HEAD_BYTES = Short.BYTES + Integer.BYTES;
   static final int EXPIRES = 0x80;
   static final int RUN = 0x7f;

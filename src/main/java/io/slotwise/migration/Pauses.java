@@ -18,14 +18,18 @@ import java.util.Objects;
  * <p>A running move pauses its slots itself. The ledger pauses them too, so that they are already
  * paused on a replica that is promoted and on a node that restarts. The source lets go as soon as
  * it routes the slots elsewhere, but the target only once its ownership is on its disk.
+ *
+ * <p>A source's pause has two stages. At first it holds new commands, and scripts that are running
+ * go on into any slot. Once the move has held all of its slots' locks at one moment, no script is
+ * in any of them, and they are closed. So the move never waits for a script that waits for the
+ * move.
  */
 final class Pauses {
   private final Engine engine;
 
-  /** A gate each, since a gate lets a script that it is waiting for into its other slots. */
   private final Map<Move, Pause> byMove = new HashMap<>();
 
-  private final Pause byLedger = new Pause();
+  private final Pause byLedger = new Pause(/* closed= */ true);
   private SlotSet inDoubt = SlotSet.EMPTY;
   private SlotSet taken = SlotSet.EMPTY;
 
@@ -34,11 +38,21 @@ final class Pauses {
     engine.slotMapListeners().add(map -> update());
   }
 
-  /** Pauses a move's slots until it ends. Commands that are running now go on. */
+  /** Holds the new commands of a move's slots until it ends. Those that are running go on. */
   void pause(Move move) {
-    move.paused();
-    add(move);
-    move.atEnd(() -> remove(move));
+    begin(move, /* closed= */ false);
+  }
+
+  /** Keeps running scripts out of a move's slots too. None may be in them. */
+  void close(Move move) {
+    begin(move, /* closed= */ true);
+  }
+
+  private void begin(Move move, boolean closed) {
+    if (put(move, closed)) {
+      move.paused();
+      move.atEnd(() -> remove(move));
+    }
   }
 
   synchronized void follow(MoveLedger ledger) {
@@ -47,9 +61,12 @@ final class Pauses {
     update();
   }
 
-  private synchronized void add(Move move) {
-    byMove.put(move, new Pause());
+  /** Returns whether the pause is new. */
+  private synchronized boolean put(Move move, boolean closed) {
+    boolean isNew = !byMove.containsKey(move);
+    byMove.computeIfAbsent(move, unused -> new Pause(closed)).closed = closed;
     update();
+    return isNew;
   }
 
   private synchronized void remove(Move move) {
@@ -73,6 +90,11 @@ final class Pauses {
 
   private final class Pause implements Gate {
     volatile SlotSet slots = SlotSet.EMPTY;
+    volatile boolean closed;
+
+    Pause(boolean closed) {
+      this.closed = closed;
+    }
 
     void cover(SlotSet wanted) {
       if (!wanted.equals(slots)) {
@@ -84,7 +106,14 @@ final class Pauses {
 
     @Override
     public boolean holds(Call call) {
-      return Writers.reaches(call, slots);
+      // New scripts would keep the slots from closing, and a transaction's cannot wait in mid-run.
+      return Writers.reaches(call, slots)
+          || (Writers.isRoamingScript(call) && (!closed || call.parent() != null));
+    }
+
+    @Override
+    public boolean closes(int slot) {
+      return closed && slots.contains(slot);
     }
 
     @Override

@@ -10,6 +10,7 @@ import io.slotwise.command.Replication;
 import io.slotwise.config.ClusterDirectives;
 import io.slotwise.gossip.HandOver;
 import io.slotwise.gossip.NodeInfo;
+import io.slotwise.persistence.Persistence;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.KeyTable;
 import java.util.List;
@@ -19,14 +20,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
-import java.util.function.LongFunction;
 import java.util.function.Supplier;
 
 /**
  * What the moves of one node share.
  *
  * @param chores for short tasks, which must not queue behind moves
- * @param whenSynced completes once the append-only file, if any, has the log up to an offset
  */
 record Site(
     Engine engine,
@@ -35,7 +34,7 @@ record Site(
     Pauses pauses,
     RateLimit rateLimit,
     Executor chores,
-    LongFunction<CompletableFuture<?>> whenSynced) {
+    Persistence persistence) {
   private static final long MIN_STEP_TIMEOUT_MS = 10_000;
 
   /** How long a node waits for any one thing before the hand-over. */
@@ -54,6 +53,16 @@ record Site(
     return replication != null
         && replication.feedsRedis()
         && bus.view().nodes().stream().anyMatch(node -> !node.slotwise());
+  }
+
+  /** Completes once the keys that have come one by one are on the replicas and in the files. */
+  CompletableFuture<?> protect(long offset) {
+    Replication replication = engine.replication();
+    CompletableFuture<?> replicated =
+        replication == null
+            ? CompletableFuture.completedFuture(true)
+            : replication.whenReplicated(offset);
+    return replicated.thenCompose(done -> persistence.whenSynced(offset));
   }
 
   <T> T handOver(Function<HandOver, T> operation) {

@@ -12,6 +12,7 @@ import io.slotwise.store.Snapshot;
 import io.slotwise.store.StoredKey;
 import io.slotwise.store.StringRuns;
 import io.slotwise.store.Value;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -66,7 +67,7 @@ final class SlotStream {
   void copy(SlotSet slots) {
     Background background = new Background(site.engine());
     for (SlotSet group : groups(slots, SLOTS_PER_CUT)) {
-      try (Snapshot snapshot = background.get(group, call -> cut(group))) {
+      try (Snapshot snapshot = cut(background, group)) {
         for (Snapshot.Piece piece = snapshot.next(); piece != null; piece = snapshot.next()) {
           int slot = piece.slot();
           runs.export(piece, (run, keys) -> addRun(slot, run, keys), key -> add(slot, key));
@@ -81,9 +82,16 @@ final class SlotStream {
     flush();
   }
 
-  private Snapshot cut(SlotSet group) {
-    tail.follow(group);
-    return site.engine().keyspace().snapshot(group);
+  private Snapshot cut(Background background, SlotSet group) {
+    List<Snapshot> taken = new ArrayList<>(1);
+    background.run(
+        group,
+        channel::requireRunning,
+        call -> {
+          tail.follow(group);
+          taken.add(site.engine().keyspace().snapshot(group));
+        });
+    return taken.get(0);
   }
 
   private void addRun(int slot, Slice run, int keys) {

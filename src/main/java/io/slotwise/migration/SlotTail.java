@@ -1,6 +1,5 @@
 package io.slotwise.migration;
 
-import io.slotwise.command.Background;
 import io.slotwise.command.Call;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Gate;
@@ -58,12 +57,6 @@ final class SlotTail implements Gate, AutoCloseable {
     }
   }
 
-  /** Sends the last of the tail, once the slots are paused. */
-  void finish() {
-    untap();
-    send();
-  }
-
   void freeWriters() {
     allowUpTo(unsent.offset() + MAX_BYTES);
   }
@@ -86,11 +79,11 @@ final class SlotTail implements Gate, AutoCloseable {
     untap();
   }
 
-  /** Taking each lock also waits for the commands that are running. */
-  private void untap() {
+  /** Stops recording. If the tail is to be complete, the caller holds the slots' locks. */
+  void untap() {
     if (!untapped) {
       untapped = true;
-      new Background(engine).forEachLocked(slots, slot -> engine.journal().tap(slot, null));
+      slots.stream().forEach(slot -> engine.journal().tap(slot, null));
     }
   }
 

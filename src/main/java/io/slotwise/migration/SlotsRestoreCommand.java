@@ -15,6 +15,7 @@ import io.slotwise.command.Key;
 import io.slotwise.command.KeyPositions;
 import io.slotwise.command.KeySpec;
 import io.slotwise.command.data.PayloadReader;
+import io.slotwise.rdb.DumpPayload;
 import io.slotwise.rdb.DumpedValue;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
@@ -55,12 +56,6 @@ public final class SlotsRestoreCommand {
         .command("slotsrestore", -3, WRITE, DENYOOM, UNROUTED)
         .keys(SlotsRestoreCommand::findKeys)
         .runs(this::run, "Creates or overwrites keys from payloads, all or none.");
-  }
-
-  /** The effect that stores a payload with its exact expiry time, on Redis too. */
-  public static Request effect(Slice key, long expiresAtMs, Slice payload) {
-    Slice time = Slice.of(expiresAtMs == StoredKey.NEVER ? 0 : expiresAtMs);
-    return Request.of("RESTORE", key, time, payload, Slice.of("REPLACE"), Slice.of("ABSTTL"));
   }
 
   private static void findKeys(Request request, KeyPositions keys) {
@@ -105,8 +100,12 @@ public final class SlotsRestoreCommand {
       key.set(restored.value(), restored.expiresAtMs());
       key.changed(EventClass.GENERIC, "restore");
       Slice payload = call.arg(restored.keyIndex() + 2);
-      call.record(call.database(), key.slot(), effect(key.name(), restored.expiresAtMs(), payload));
+      call.record(
+          call.database(),
+          key.slot(),
+          DumpPayload.restoreCommand(key.name(), restored.expiresAtMs(), payload));
     }
+    call.client().noteArrival();
     logConflict(overwritten);
   }
 

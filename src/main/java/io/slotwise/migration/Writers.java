@@ -30,4 +30,8 @@ final class Writers {
     }
     return call.slot() != Effects.NO_SLOT && slots.contains(call.slot());
   }
+
+  static boolean isRoamingScript(Call call) {
+    return call.command().has(CommandFlag.LENGTHY) && call.command().has(CommandFlag.ROAMING);
+  }
 }

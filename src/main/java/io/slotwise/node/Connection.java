@@ -313,7 +313,7 @@ final class Connection implements ClientLink {
       drop();
       return false;
     }
-    output.flush(client.writeOffset());
+    output.flush(client);
     return output.hasRoom();
   }
 
@@ -367,7 +367,7 @@ final class Connection implements ClientLink {
       close();
     } else {
       loop.reply.error("OOM " + reason);
-      output.flush(client.writeOffset());
+      output.flush(client);
       loop.engine.clients().reset(client);
       socket.setReading(true);
       loop.after(LINGER_MS, this::close);

@@ -2,16 +2,23 @@ package io.slotwise.node;
 
 import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
+import io.slotwise.command.Client;
 import io.slotwise.command.Counter;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
 
 /** Moves a connection's replies to its socket, in order, once the writes before them are safe. */
 final class Output {
   /** A connection with more than this behind a fence runs no further command. */
   private static final int MAX_FENCED_BYTES = 256 * 1024;
 
-  private record Fenced(long logOffset, Slice bytes) {}
+  private static final CompletableFuture<?> NO_ARRIVALS = CompletableFuture.completedFuture(true);
+
+  /**
+   * {@code arrivals} completes once the keys that the replies accept from another node are safe.
+   */
+  private record Fenced(long logOffset, CompletableFuture<?> arrivals, Slice bytes) {}
 
   private final ClientLoop loop;
   private final SocketAdapter socket;
@@ -26,11 +33,12 @@ final class Output {
     this.socket = socket;
   }
 
-  /** Empties the loop's reply buffer. The offset is that of the client's last write. */
-  void flush(long writeOffset) {
+  /** Empties the loop's reply buffer, whose replies are the client's. */
+  void flush(Client client) {
+    long writeOffset = client.writeOffset();
     ByteBuilder replies = loop.reply.buffer();
     long releasedOffset = loop.engine.releasedOffset();
-    while (!fenced.isEmpty() && fenced.element().logOffset() <= releasedOffset) {
+    while (!fenced.isEmpty() && isSafe(fenced.element(), releasedOffset)) {
       Fenced released = fenced.remove();
       fencedBytes -= released.bytes().length();
       send(released.bytes().array(), released.bytes().length(), released.logOffset());
@@ -38,10 +46,13 @@ final class Output {
     if (replies.isEmpty()) {
       return;
     }
-    if (fenced.isEmpty() && (writeOffset <= releasedOffset || writeOffset == sentOffset)) {
+    CompletableFuture<?> arrivals = client.takeArrival() ? protect(writeOffset) : NO_ARRIVALS;
+    if (fenced.isEmpty()
+        && isSafe(arrivals)
+        && (writeOffset <= releasedOffset || writeOffset == sentOffset)) {
       send(replies.array(), replies.length(), writeOffset);
     } else {
-      fenced.add(new Fenced(writeOffset, replies.slice().copy()));
+      fenced.add(new Fenced(writeOffset, arrivals, replies.slice().copy()));
       fencedBytes += replies.length();
     }
     replies.clearAndShrink(ClientLoop.BUFFER_BYTES);
@@ -57,6 +68,31 @@ final class Output {
 
   long pendingBytes() {
     return fencedBytes + socket.unsentBytes();
+  }
+
+  private boolean isSafe(Fenced replies, long releasedOffset) {
+    return (replies.logOffset() <= releasedOffset || replies.logOffset() == sentOffset)
+        && isSafe(replies.arrivals());
+  }
+
+  private static boolean isSafe(CompletableFuture<?> arrivals) {
+    return arrivals.isDone() && !arrivals.isCompletedExceptionally();
+  }
+
+  /** Without a reply the sender keeps its keys, so a failure closes the connection. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The outcome is read at the next flush.
+  private CompletableFuture<?> protect(long writeOffset) {
+    CompletableFuture<?> safe = loop.engine.protectArrivals(writeOffset);
+    if (!isSafe(safe)) {
+      safe.whenComplete(
+          (done, failure) -> {
+            if (failure != null) {
+              socket.close();
+            }
+            loop.wake();
+          });
+    }
+    return safe;
   }
 
   private void send(byte[] bytes, int length, long logOffset) {

@@ -56,7 +56,7 @@ final class Wiring {
     Acl acl = new Acl(engine);
     ReplicationFeature replication = new ReplicationFeature(engine);
     ClusterBus bus = new ClusterBus(engine);
-    Migration migration = new Migration(engine, bus, persistence::whenSynced);
+    Migration migration = new Migration(engine, bus, persistence);
     Codis codis = new Codis(engine, migration.keyTransfers());
     Membership membership = new Membership(engine);
     Autopilot autopilot = new Autopilot(engine, bus, migration, membership);

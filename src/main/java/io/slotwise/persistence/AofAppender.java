@@ -38,9 +38,12 @@ final class AofAppender {
   /** Looking again after a moment spares busy writers the cost of waking this thread. */
   private static final long GATHER_NANOS = 1_000_000;
 
-  /** Whoever waits for the disk. Both methods are called on the appender's thread, among others. */
+  /** Whoever waits for the disk. Its methods are called on the appender's thread, among others. */
   interface Listener {
     boolean wantsSync();
+
+    /** What the file is to say about the log so far. */
+    AofHistory.Note note();
 
     void progressed();
   }
@@ -65,6 +68,15 @@ final class AofAppender {
 
   private FileChannel file;
   private Slice unwritten = new Slice();
+
+  /** Where the present round ends, which is between two commands. */
+  private long roundEndOffset;
+
+  /** What the file last said, and what is still to be written of that. */
+  private AofHistory.@Nullable Note noted;
+
+  private Slice unwrittenNote = new Slice();
+  private volatile boolean noteUnsynced;
   private volatile @Nullable Roll roll;
   private volatile long writtenOffset;
   private volatile long syncedOffset;
@@ -78,6 +90,7 @@ final class AofAppender {
     this.listener = listener;
     writtenOffset = reader.offset();
     syncedOffset = reader.offset();
+    roundEndOffset = reader.offset();
   }
 
   /** Takes over the reader and the file. */
@@ -135,7 +148,8 @@ final class AofAppender {
     synchronized (fileLock) {
       long target = writtenOffset;
       try {
-        if (target > syncedOffset && !isBroken()) {
+        if ((target > syncedOffset || noteUnsynced) && !isBroken()) {
+          noteUnsynced = false;
           file.force(false);
           syncedOffset = target;
         }
@@ -177,8 +191,10 @@ final class AofAppender {
   private long round(boolean last) {
     long before = writtenOffset;
     try {
-      writeUpTo(log.offset());
+      writeRound(last);
       recover();
+    } catch (OutOfMemoryError e) {
+      return RETRY_NANOS;
     } catch (IOException e) {
       fail(e);
       failRoll(e);
@@ -214,7 +230,44 @@ final class AofAppender {
     }
   }
 
+  /** The last annotation lets a start notice that the file has been edited. */
+  private void writeRound(boolean last) throws IOException {
+    writeUpTo(roundEndOffset);
+    long endOffset = log.offset();
+    // Asked after the offset, so that it covers every byte before that.
+    AofHistory.Note note = listener.note();
+    if (!note.equals(noted)) {
+      annotate(note, /* closing= */ false);
+    }
+    roundEndOffset = endOffset;
+    writeUpTo(endOffset);
+    if (last) {
+      annotate(note, /* closing= */ true);
+    }
+  }
+
+  private void annotate(AofHistory.Note note, boolean closing) throws IOException {
+    // The lineage of a log that has restarted is not that of this file.
+    if (!isBroken()) {
+      noted = note;
+      unwrittenNote = note.at(writtenOffset, closing);
+      writeNote();
+    }
+  }
+
+  private void writeNote() throws IOException {
+    while (!unwrittenNote.isEmpty()) {
+      int written =
+          file.write(
+              ByteBuffer.wrap(
+                  unwrittenNote.array(), unwrittenNote.offset(), unwrittenNote.length()));
+      unwrittenNote = unwrittenNote.sub(written, unwrittenNote.length());
+      noteUnsynced = true;
+    }
+  }
+
   private void writeUpTo(long endOffset) throws IOException {
+    writeNote();
     rollIfDue();
     for (long offset = writtenOffset; offset < endOffset && !isBroken(); ) {
       if (unwritten.isEmpty()) {
@@ -235,7 +288,7 @@ final class AofAppender {
     return reader.read();
   }
 
-  private void rollIfDue() {
+  private void rollIfDue() throws IOException {
     Roll due = roll;
     if (due == null || due.cut().offset() != writtenOffset) {
       return;
@@ -249,6 +302,10 @@ final class AofAppender {
       }
     } catch (IOException | ConfigException e) {
       failRoll(e);
+      return;
+    }
+    if (noted != null) {
+      annotate(noted, /* closing= */ false);
     }
   }
 

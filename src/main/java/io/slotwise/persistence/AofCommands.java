@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The commands in one file, from some offset on. Lines that start with {@code #} are Redis's
- * annotations, and are skipped. Zeros at the end, which a power cut can leave, count as unwritten.
+ * annotations. Zeros at the end, which a power cut can leave, count as unwritten.
  */
 final class AofCommands {
   private static final int READ_BYTES = 256 * 1024;
@@ -49,7 +49,8 @@ final class AofCommands {
   }
 
   /**
-   * Parses the next command, whose bytes hold until the next call; null if no whole one is left.
+   * Parses the next command, and returns its bytes or those of an annotation. They hold until the
+   * next call. Null if nothing whole is left.
    *
    * @throws ConfigException if the file holds something else
    */
@@ -59,9 +60,7 @@ final class AofCommands {
       int end = start == buffer.length() ? RequestParser.INCOMPLETE : parse(request);
       if (end != RequestParser.INCOMPLETE) {
         position = end;
-        if (buffer.array()[start] == '*') {
-          return encoded.set(buffer.array(), start, end - start);
-        }
+        return encoded.set(buffer.array(), start, end - start);
       } else if (!fill()) {
         return null;
       }

@@ -112,12 +112,17 @@ final class AofDirectory implements AutoCloseable {
 
   /** Creates an increment for a log that is in the given database, if it has named one. */
   FileChannel create(Part increment, int database) throws IOException {
-    ByteBuilder opening = new ByteBuilder(32);
-    if (database != ChangeLog.NO_DATABASE) {
-      Request.of("SELECT", Slice.of(database)).encodeTo(opening);
-    }
-    DurableFile.replace(pathOf(increment), out -> out.write(opening.toArray()));
+    DurableFile.replace(pathOf(increment), out -> out.write(select(database).toArray()));
     return open(increment);
+  }
+
+  /** What an increment begins with. */
+  static Slice select(int database) {
+    ByteBuilder command = new ByteBuilder(32);
+    if (database != ChangeLog.NO_DATABASE) {
+      Request.of("SELECT", Slice.of(database)).encodeTo(command);
+    }
+    return command.slice();
   }
 
   /** Creates an increment, and lists it after the present parts. */

@@ -10,6 +10,7 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.LoadedData;
 import io.slotwise.command.Replayer;
 import io.slotwise.config.ConfigException;
+import io.slotwise.rdb.RdbExtras;
 import io.slotwise.rdb.RdbInput;
 import io.slotwise.resp.Request;
 import io.slotwise.resp.RequestParser;
@@ -38,16 +39,38 @@ final class AofLoader {
   /** The file is a copy of the replication stream, in which these change no data. */
   private static final List<String> SKIPPED = List.of("ping", "replconf", "publish", "spublish");
 
+  /** Is told what the parts hold, as far as it has been applied. */
+  interface Listener {
+    default void baseLoaded(RdbExtras extras) {}
+
+    default void partBegins() {}
+
+    /** A line's text after its {@code #}. */
+    default void annotated(String text, int database) {}
+
+    /** The bytes of a command, which leave the stream in a database. */
+    default void applied(Slice encoded, int database) {}
+  }
+
   private record Queued(long offset, Slice encoded) {}
 
   private final Engine engine;
   private final DataFiles files;
   private final Path path;
+  private final Listener listener;
+
+  /** Whether the file adds to other data, which its commands need not all fit. */
+  private final boolean supplement;
+
   private final Replayer replayer;
   private final List<Queued> transaction = new ArrayList<>();
   private long transactionOffset = NO_TRANSACTION;
+  private Slice opening = new Slice();
 
-  private AofLoader(Engine engine, DataFiles files, Path path) {
+  private AofLoader(
+      Engine engine, DataFiles files, Path path, Listener listener, boolean supplement) {
+    this.listener = listener;
+    this.supplement = supplement;
     this.engine = engine;
     this.files = files;
     this.path = path;
@@ -59,14 +82,25 @@ final class AofLoader {
    *
    * @throws ConfigException with the file and offset of any damage
    */
-  static void load(Engine engine, DataFiles files, List<Path> parts) {
+  static void load(Engine engine, DataFiles files, List<Path> parts, Listener listener) {
     for (int i = 0; i < parts.size(); i++) {
       Path part = parts.get(i);
       try {
-        new AofLoader(engine, files, part).loadPart(i == 0, parts.subList(i + 1, parts.size()));
+        new AofLoader(engine, files, part, listener, /* supplement= */ false)
+            .loadPart(i == 0, parts.subList(i + 1, parts.size()));
       } catch (IOException e) {
         throw new ConfigException("cannot load " + part, e);
       }
+    }
+  }
+
+  /** Runs one file's commands on the data that is there, and only warns of those that fail. */
+  static void supplement(Engine engine, DataFiles files, Path file, Listener listener) {
+    try {
+      new AofLoader(engine, files, file, listener, /* supplement= */ true)
+          .loadPart(false, List.of());
+    } catch (IOException e) {
+      throw new ConfigException("cannot load " + file, e);
     }
   }
 
@@ -76,6 +110,7 @@ final class AofLoader {
           Math.max(engine.config().get(PROTO_MAX_BULK_LEN), PROTO_MAX_BULK_LEN.defaultValue());
       AofCommands commands =
           new AofCommands(path, file, first ? installBase(file) : 0, maxArgumentBytes);
+      listener.partBegins();
       replay(commands);
       if (commands.restEndsInCommand(request -> engine.commands().find(request) != null)) {
         throw DataFiles.refusal(path, commands.offset(), "a length runs past later commands");
@@ -98,8 +133,8 @@ final class AofLoader {
     file.position(0);
     RdbInput in = new RdbInput(stream);
     LoadedData base = files.read(path, in);
-    base.extras().forgetStreamPosition();
     files.install(base);
+    listener.baseLoaded(base.extras());
     return in.offset();
   }
 
@@ -110,14 +145,20 @@ final class AofLoader {
         encoded != null;
         encoded = commands.next(request)) {
       long offset = commands.offset() - encoded.length();
-      if (transactionOffset == NO_TRANSACTION) {
+      if (encoded.byteAt(0) == '#') {
+        if (transactionOffset == NO_TRANSACTION) {
+          listener.annotated(encoded.latin1().substring(1).strip(), replayer.database());
+        }
+      } else if (transactionOffset == NO_TRANSACTION) {
         if (request.arg(0).is("multi")) {
           transactionOffset = offset;
+          opening = encoded.copy();
         } else {
           apply(encoded, offset);
+          listener.applied(encoded, replayer.database());
         }
       } else if (request.arg(0).is("exec")) {
-        applyTransaction();
+        applyTransaction(encoded);
       } else if (request.arg(0).is("multi")) {
         throw DataFiles.refusal(path, offset, "a transaction begins inside another");
       } else {
@@ -126,12 +167,15 @@ final class AofLoader {
     }
   }
 
-  private void applyTransaction() {
+  private void applyTransaction(Slice closing) {
     RequestParser parser = new RequestParser(Long.MAX_VALUE);
     for (Queued queued : transaction) {
       parser.parse(queued.encoded().array(), 0, queued.encoded().length(), replayer.request());
       apply(queued.encoded(), queued.offset());
     }
+    listener.applied(opening, replayer.database());
+    transaction.forEach(queued -> listener.applied(queued.encoded(), replayer.database()));
+    listener.applied(closing, replayer.database());
     transaction.clear();
     transactionOffset = NO_TRANSACTION;
   }
@@ -146,7 +190,13 @@ final class AofLoader {
       LockSupport.parkNanos(LOCK_RETRY_NANOS);
     }
     String error = replayer.lastError();
-    if (error != null) {
+    if (error != null && supplement) {
+      LOG.warn(
+          "{}, offset {}: skipping a command that failed: {}",
+          path,
+          offset,
+          Slice.ofLatin1(error).quoted());
+    } else if (error != null) {
       throw DataFiles.refusal(
           path, offset, "the command failed: " + Slice.ofLatin1(error).quoted());
     }
@@ -160,7 +210,7 @@ final class AofLoader {
             path, soundBytes, "a " + what + " is unfinished, and this is not the last file");
       }
     }
-    if (!engine.config().get(AOF_LOAD_TRUNCATED)) {
+    if (!supplement && !engine.config().get(AOF_LOAD_TRUNCATED)) {
       throw DataFiles.refusal(
           path, soundBytes, "the last " + what + " is unfinished, and aof-load-truncated is off");
     }

@@ -123,6 +123,16 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   }
 
   @Override
+  public AofHistory.Note note() {
+    return new AofHistory.Note(engine.history().lineage(), fenced);
+  }
+
+  /** Whether replies wait for a sync, and the disk is taking the log. */
+  boolean isSyncingAlways() {
+    return fenced && isKept() && failure.get() == null;
+  }
+
+  @Override
   public void progressed() {
     waiters.removeIf(this::settle);
     if (holding) {

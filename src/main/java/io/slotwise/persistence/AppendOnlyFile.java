@@ -92,13 +92,14 @@ final class AppendOnlyFile implements AutoCloseable {
     }
   }
 
-  void load() {
+  void load(AofLoader.Listener listener) {
     AofLoader.load(
         engine,
         files,
         directory.hasManifest()
             ? directory.read().parts().stream().map(directory::pathOf).toList()
-            : List.of(directory.singleFile()));
+            : List.of(directory.singleFile()),
+        listener);
   }
 
   /** Begins keeping the loaded data, if the file is enabled, and follows the settings. */
@@ -136,6 +137,9 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   void rewriteIfDue() {
+    if (!engine.isWhole()) {
+      return;
+    }
     if (needsBase()) {
       job.startWhenRested(LONGEST_REPAIR_DELAY);
     } else if (isEnabled() && failure() == null && hasOutgrownBase()) {
@@ -161,6 +165,14 @@ final class AppendOnlyFile implements AutoCloseable {
   /** Whether the file is enabled, but cannot go on without a rewrite. */
   boolean needsBase() {
     return !promises.isKept() && isEnabled();
+  }
+
+  boolean breaksPromise() {
+    return needsBase() && config.get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
+  }
+
+  long shareableOffset() {
+    return promises.isSyncingAlways() ? promises.releasedOffset() : Long.MAX_VALUE;
   }
 
   void describe(Map<String, Object> fields, boolean behindSave) {
@@ -208,11 +220,11 @@ final class AppendOnlyFile implements AutoCloseable {
   /** Goes on in the last increment of the file that was just loaded. */
   private void resume() throws IOException {
     Part last = directory.read().last();
+    int database = log.endIn(engine.history().lineage()).database();
     FileChannel file =
         last.isBase()
-            ? directory.extend(directory.increment(directory.beginRewrite()), ChangeLog.NO_DATABASE)
+            ? directory.extend(directory.increment(directory.beginRewrite()), database)
             : directory.open(last);
-    log.forgetDatabase();
     AofAppender appender = AofAppender.start(log, log.attach(Long.MAX_VALUE), file, promises);
     promises.setWriting(appender);
     // After a crash of the process, what was just loaded may be only in the system's cache.
@@ -282,7 +294,7 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   private void switchToBase(Cut cut, List<Part> parts) throws IOException {
-    cut.extras().forgetStreamPosition();
+
     files.write(cut, directory.pathOf(parts.get(0)));
     directory.switchTo(new AofManifest(parts));
     extent = new Extent(directory.sizeBytes(parts.subList(0, 1)), cut.offset());

@@ -9,10 +9,12 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.Feature;
 import io.slotwise.command.Info;
 import io.slotwise.command.LoadedData;
+import io.slotwise.command.Storage;
 import io.slotwise.config.ConfigException;
 import io.slotwise.config.PersistenceDirectives;
 import io.slotwise.disk.DurableFile;
 import io.slotwise.disk.FileClaim;
+import io.slotwise.rdb.RdbExtras;
 import io.vertx.core.Future;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -33,7 +35,7 @@ import org.slf4j.LoggerFactory;
  * <p>One thread runs saves and rewrites in turn, a timer decides when they are due, and the
  * append-only file has a thread that follows the change log.
  */
-public final class Persistence implements Feature {
+public final class Persistence implements Feature, Storage {
   private static final Logger LOG = LoggerFactory.getLogger(Persistence.class);
   private static final long TICK_MS = 100;
 
@@ -42,7 +44,11 @@ public final class Persistence implements Feature {
       Executors.newSingleThreadExecutor(daemon("slotwise-save"));
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(daemon("slotwise-sync"));
+  private final ExecutorService arrivalThread =
+      Executors.newSingleThreadExecutor(daemon("slotwise-arrivals"));
   private final DataFiles files;
+  private final ArrivalFiles arrivalFiles;
+  private final Arrivals arrivals;
   private final SnapshotFile snapshot;
   private final AppendOnlyFile appendOnly;
   private final Shutdown shutdown;
@@ -53,7 +59,9 @@ public final class Persistence implements Feature {
   public Persistence(Engine engine) {
     this.engine = engine;
     files = new DataFiles(engine);
-    snapshot = new SnapshotFile(engine, files, jobThread);
+    arrivalFiles = new ArrivalFiles(SnapshotFile.pathIn(engine.config()));
+    arrivals = new Arrivals(engine, arrivalFiles, arrivalThread);
+    snapshot = new SnapshotFile(engine, files, jobThread, arrivals);
     appendOnly = new AppendOnlyFile(engine, files, jobThread);
     shutdown = new Shutdown(engine, snapshot, appendOnly);
     CommandFamily family = engine.commands().family("server");
@@ -61,6 +69,7 @@ public final class Persistence implements Feature {
     new ReloadCommands(engine, snapshot, appendOnly, jobThread).register(family);
     shutdown.register(family);
     engine.info().add(Info.Section.PERSISTENCE, this::describe);
+    engine.setStorage(this);
   }
 
   /** Whether the start will find a file to load. Looks at the disk. */
@@ -68,24 +77,46 @@ public final class Persistence implements Feature {
     return appendOnly.source() != null || snapshot.exists();
   }
 
-  /** Removes the RDB file and the append-only file. Only before the start; blocks on the disk. */
+  /** Removes every file that holds data. Only before the start; blocks on the disk. */
   public void removeFiles() throws IOException {
     try (FileClaim claim = new FileClaim(snapshot.path(), PersistenceDirectives.DBFILENAME.name());
         AofDirectory directory = new AofDirectory(engine.config())) {
       claim.take();
       directory.removeAll();
+      arrivalFiles.deleteBefore(Long.MAX_VALUE);
       Files.deleteIfExists(snapshot.path());
       DurableFile.syncEntry(snapshot.path());
     }
   }
 
   /**
-   * Completes once the change log up to the offset would survive a power cut, whatever {@code
-   * appendfsync} says; at once without an append-only file. It fails with an {@link IOException} if
-   * the disk does. What depends on it must not block.
+   * Completes once the keys that have come from other nodes would survive a power cut, whatever
+   * {@code appendfsync} says; at once if the node keeps no files. It fails with an {@link
+   * IOException} if the disk does. What depends on it must not block.
+   *
+   * @param logOffset covers those keys, and has been reached by the replicas
    */
   public CompletableFuture<Void> whenSynced(long logOffset) {
-    return appendOnly.whenSynced(logOffset);
+    return CompletableFuture.allOf(appendOnly.whenSynced(logOffset), arrivals.sync(logOffset));
+  }
+
+  public Arrivals arrivals() {
+    return arrivals;
+  }
+
+  @Override
+  public boolean hasCaughtUp() {
+    return appendOnly.isEnabled() ? !appendOnly.needsBase() : !snapshot.isOutdated();
+  }
+
+  @Override
+  public boolean breaksPromise() {
+    return appendOnly.breaksPromise();
+  }
+
+  @Override
+  public long shareableOffset() {
+    return appendOnly.shareableOffset();
   }
 
   @Override
@@ -105,10 +136,10 @@ public final class Persistence implements Feature {
       appendOnly.claimIfUsed();
       load();
       appendOnly.start();
-      engine.slotMapListeners().add(new ReturningSlots(engine.keyspace(), snapshot::markOutdated));
+      followEvents();
       opened = true;
     } catch (IOException e) {
-      throw new ConfigException("cannot start the append-only file", e);
+      throw new ConfigException("cannot open the files in " + snapshot.path().getParent(), e);
     } finally {
       if (!opened) {
         release();
@@ -116,6 +147,31 @@ public final class Persistence implements Feature {
     }
     repeat(this::tick, TICK_MS);
     repeat(appendOnly::syncIfEverySecond, SECONDS.toMillis(1));
+  }
+
+  /** Data that has come from another node is saved before that node's files can go. */
+  private void followEvents() {
+    engine.slotMapListeners().add(arrivals::follow);
+    engine
+        .slotMapListeners()
+        .add(new GainedSlots(engine.keyspace(), () -> unlessLogged(snapshot::saveSoon)));
+    engine.history().restartListeners().add(() -> unlessLogged(snapshot::saveNow));
+    engine
+        .roleListeners()
+        .add(
+            () -> {
+              if (engine.isClusterEnabled()
+                  && !engine.isReplica()
+                  && snapshot.unsavedChanges() > 0) {
+                unlessLogged(snapshot::saveNow);
+              }
+            });
+  }
+
+  private void unlessLogged(Runnable save) {
+    if (!appendOnly.isEnabled()) {
+      save.run();
+    }
   }
 
   /** The timer would silently drop a task that throws, and nothing would be saved again. */
@@ -131,14 +187,16 @@ public final class Persistence implements Feature {
     var unused = timer.scheduleWithFixedDelay(guarded, periodMs, periodMs, MILLISECONDS);
   }
 
-  private void load() {
+  private void load() throws IOException {
     long startMs = System.currentTimeMillis();
+    arrivalFiles.sequences().forEach(arrivals::startAfter);
     Path source = appendOnly.source();
     if (source != null) {
-      appendOnly.load();
-    } else if (snapshot.exists()) {
+      AofHistory history = new AofHistory(engine);
+      appendOnly.load(history);
+      history.finish();
+    } else if (loadSnapshot()) {
       source = snapshot.path();
-      loadSnapshot();
     } else {
       return;
     }
@@ -148,23 +206,35 @@ public final class Persistence implements Feature {
     LOG.info("Loaded {} in {} ms", source, System.currentTimeMillis() - startMs);
   }
 
-  private void loadSnapshot() {
-    LoadedData data = files.read(snapshot.path());
-    if (appendOnly.isEnabled()) {
-      // Taking up the stream would restart the log under the file that is about to begin.
-      data.extras().forgetStreamPosition();
+  /** Returns whether there was anything to load. */
+  private boolean loadSnapshot() throws IOException {
+    boolean exists = snapshot.exists();
+    RdbExtras extras = new RdbExtras();
+    if (exists) {
+      LoadedData data = files.read(snapshot.path());
+      extras = data.extras();
+      try {
+        files.install(data);
+      } catch (CommandException e) {
+        throw new ConfigException("cannot load " + snapshot.path() + ": " + e.text());
+      }
     }
-    try {
-      files.install(data);
-    } catch (CommandException e) {
-      throw new ConfigException("cannot load " + snapshot.path() + ": " + e.text());
+    String nextArrivals = extras.text(Arrivals.NEXT_FILE_FIELD);
+    if (nextArrivals != null && nextArrivals.matches("\\d{1,18}")) {
+      arrivals.startAfter(Long.parseLong(nextArrivals));
     }
+    boolean supplemented = new ArrivalLoader(engine, files, arrivalFiles).load(extras);
+    if (supplemented) {
+      snapshot.saveSoon();
+    }
+    return exists || supplemented;
   }
 
   private void tick() {
-    if (!shutdown.isUnderWay()) {
+    if (!shutdown.isUnderWay() && engine.isWhole()) {
       snapshot.saveIfDue();
     }
+    arrivals.tick();
     appendOnly.rewriteIfDue();
   }
 
@@ -181,6 +251,8 @@ public final class Persistence implements Feature {
     snapshot.job().cancel();
     appendOnly.job().cancel();
     stopAndAwait(jobThread);
+    stopAndAwait(arrivalThread);
+    arrivals.stop();
     appendOnly.close();
     snapshot.close();
   }

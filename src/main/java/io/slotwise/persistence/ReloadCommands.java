@@ -88,7 +88,7 @@ final class ReloadCommands {
 
   private void loadOrStop() {
     try {
-      appendOnly.load();
+      appendOnly.load(new AofLoader.Listener() {});
       snapshot.markClean();
     } catch (RuntimeException e) {
       LOG.error("Stopping, since only part of the data is in memory: {}", Job.reason(e));

@@ -87,7 +87,7 @@ final class Shutdown {
     }
     // An empty file would make a node that never had data look as if it had restored some.
     boolean used = restored || engine.stats().changes() > 0;
-    String problem = secure(used && snapshot.hasRules());
+    String problem = secure(used && snapshot.hasRules() && !engine.isVacant());
     if (problem != null) {
       throw new ConfigException("the latest data is not on the disk: " + problem);
     }
@@ -125,7 +125,8 @@ final class Shutdown {
 
   private void saveAndStop(Set<Option> options) {
     boolean saving =
-        options.contains(Option.SAVE) || (snapshot.hasRules() && !options.contains(Option.NOSAVE));
+        options.contains(Option.SAVE)
+            || (snapshot.hasRules() && !options.contains(Option.NOSAVE) && !engine.isVacant());
     String problem = secure(saving);
     boolean allowed = problem == null || options.contains(Option.FORCE);
     if (allowed && stage.compareAndSet(Stage.SAVING, Stage.DECIDED)) {
@@ -153,6 +154,9 @@ final class Shutdown {
   }
 
   private void syncAppendOnlyFile() {
+    if (engine.isVacant() && appendOnly.needsBase()) {
+      return;
+    }
     if (appendOnly.needsBase()) {
       appendOnly.job().startWhenRested(Duration.ZERO);
     }

@@ -24,11 +24,16 @@ import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** The RDB file: when it is written, and what follows if that fails. Thread-safe. */
 final class SnapshotFile implements AutoCloseable {
   private static final Duration LONGEST_RETRY_DELAY = Duration.ofSeconds(5);
+
+  /** A reshard brings slot after slot, and gets one save once it has paused for this long. */
+  private static final long QUIET_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private final Engine engine;
   private final Config config;
@@ -36,19 +41,30 @@ final class SnapshotFile implements AutoCloseable {
   private final Path path;
   private final FileClaim claim;
   private final Job job;
+  private final Arrivals arrivals;
   private final Guard guard = new DiskFailureGuard(this::complaint);
   private final Queue<CompletableFuture<Void>> cutWaiters = new ConcurrentLinkedQueue<>();
   private volatile long savedAtMs = System.currentTimeMillis();
   private volatile long savedChanges;
-  private volatile boolean outdated;
 
-  SnapshotFile(Engine engine, DataFiles files, Executor jobThread) {
+  /** Counts the events that call for a save whatever the rules say, and those that one covers. */
+  private final AtomicLong outdatings = new AtomicLong();
+
+  private volatile long savedOutdatings;
+  private volatile long dueNanos;
+
+  SnapshotFile(Engine engine, DataFiles files, Executor jobThread, Arrivals arrivals) {
+    this.arrivals = arrivals;
     this.engine = engine;
     this.files = files;
     config = engine.config();
-    path = config.get(DIR).resolve(config.get(DBFILENAME));
+    path = pathIn(config);
     claim = new FileClaim(path, DBFILENAME.name());
     job = new Job("Saving " + path, jobThread, this::save);
+  }
+
+  static Path pathIn(Config config) {
+    return config.get(DIR).resolve(config.get(DBFILENAME));
   }
 
   Path path() {
@@ -80,11 +96,22 @@ final class SnapshotFile implements AutoCloseable {
   }
 
   /** Has a node with rules save without waiting for one. */
-  void markOutdated() {
-    outdated = true;
+  void saveNow() {
+    dueNanos = System.nanoTime();
+    outdatings.incrementAndGet();
   }
 
-  private long unsavedChanges() {
+  /** As {@link #saveNow}, once no slots have come for a while. */
+  void saveSoon() {
+    dueNanos = System.nanoTime() + QUIET_NANOS;
+    outdatings.incrementAndGet();
+  }
+
+  boolean isOutdated() {
+    return hasRules() && outdatings.get() != savedOutdatings;
+  }
+
+  long unsavedChanges() {
     return engine.stats().changes() - savedChanges;
   }
 
@@ -104,7 +131,9 @@ final class SnapshotFile implements AutoCloseable {
     long changes = unsavedChanges();
     List<SaveRule> rules = config.get(SAVE);
     // Refused writes make no changes, so a failed save must not wait for a rule.
-    boolean atOnce = (outdated || job.failure() != null) && !rules.isEmpty();
+    boolean mending = (arrivals.isFailing() || job.failure() != null) && !rules.isEmpty();
+    boolean atOnce =
+        mending || (isOutdated() && !arrivals.isBusy() && System.nanoTime() - dueNanos >= 0);
     if (atOnce
         || rules.stream()
             .anyMatch(rule -> seconds >= rule.seconds() && changes >= rule.changes())) {
@@ -124,7 +153,7 @@ final class SnapshotFile implements AutoCloseable {
             throw new ConfigException("cannot write " + path, e);
           }
           LoadedData data = files.read(path);
-          data.extras().forgetStreamPosition();
+
           data.install(call);
           markClean();
           return data;
@@ -148,7 +177,7 @@ final class SnapshotFile implements AutoCloseable {
     claim.close();
   }
 
-  private record Taken(Cut cut, long changes) {}
+  private record Taken(Cut cut, long changes, long outdatings, long nextArrivals) {}
 
   private void save() throws IOException {
     engine.guards().add(guard);
@@ -159,10 +188,10 @@ final class SnapshotFile implements AutoCloseable {
   }
 
   private Taken take(Call call) {
-    outdated = false;
+    long covered = outdatings.get();
     Cut cut = DataFiles.cut(call);
     cut.tail().close();
-    return new Taken(cut, engine.stats().changes());
+    return new Taken(cut, engine.stats().changes(), covered, arrivals.cut(cut.extras()));
   }
 
   private void write(Taken taken) throws IOException {
@@ -170,6 +199,8 @@ final class SnapshotFile implements AutoCloseable {
       claim.take();
       files.write(cut, path);
     }
+    arrivals.saved(taken.nextArrivals());
+    savedOutdatings = taken.outdatings();
     savedChanges = taken.changes();
     savedAtMs = System.currentTimeMillis();
   }

@@ -3,6 +3,8 @@ package io.slotwise.rdb;
 import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.LittleEndian;
 import io.slotwise.bytes.Slice;
+import io.slotwise.resp.Request;
+import io.slotwise.store.StoredKey;
 
 /**
  * The envelope of DUMP and RESTORE.
@@ -44,5 +46,11 @@ public final class DumpPayload {
   /** Points the view at the type and value of a verified payload, and returns it. */
   public static Slice body(Slice payload, Slice view) {
     return view.set(payload.array(), payload.offset(), payload.length() - FOOTER_BYTES);
+  }
+
+  /** The command that stores a payload with its exact expiry time, on Redis too. */
+  public static Request restoreCommand(Slice key, long expiresAtMs, Slice payload) {
+    Slice time = Slice.of(expiresAtMs == StoredKey.NEVER ? 0 : expiresAtMs);
+    return Request.of("RESTORE", key, time, payload, Slice.of("REPLACE"), Slice.of("ABSTTL"));
   }
 }

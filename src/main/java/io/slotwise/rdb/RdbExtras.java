@@ -22,6 +22,9 @@ public final class RdbExtras {
   /** The database that the stream is in there. */
   public static final String STREAM_DATABASE = "repl-stream-db";
 
+  /** Ours: the shard and the terms of that stream, and the streams that it branched off from. */
+  public static final String LINEAGE = "slotwise-lineage";
+
   private final Map<String, Slice> fields = new LinkedHashMap<>();
   private final List<Slice> libraries = new ArrayList<>();
 
@@ -31,12 +34,6 @@ public final class RdbExtras {
 
   public void put(String name, String value) {
     fields.put(name, Slice.of(value));
-  }
-
-  /** A place in a stream is true only of the RDB file that a node starts from. */
-  public void forgetStreamPosition() {
-    fields.remove(STREAM_ID);
-    fields.remove(STREAM_OFFSET);
   }
 
   public @Nullable Slice get(String name) {

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads an RDB file into a keyspace that nobody else uses yet. What cannot be held is refused by
@@ -22,6 +23,7 @@ public final class RdbFileReader {
   private static final int FIRST_VERSION_WITH_CHECKSUM = 5;
   private static final int MAX_QUOTED_KEY_BYTES = 100;
   private static final int NOT_GIVEN = -1;
+  private static final int BYTES_PER_KEY = 20;
 
   private final RdbInput in;
   private final Keyspace keyspace;
@@ -37,6 +39,22 @@ public final class RdbFileReader {
   private long expiresAtMs = StoredKey.NEVER;
   private long idleSeconds = NOT_GIVEN;
   private long frequency = NOT_GIVEN;
+
+  /** Set while keys are only counted. */
+  private @Nullable Tally tally;
+
+  /**
+   * What a file holds.
+   *
+   * @param memoryBytes about what its keys would take, and rather less
+   * @param whole false if the figures end before a value that had no room
+   */
+  public record Contents(long keys, long memoryBytes, boolean whole) {}
+
+  private static final class Tally {
+    long keys;
+    long memoryBytes;
+  }
 
   private RdbFileReader(
       RdbInput in, Keyspace keyspace, ValueCodecs codecs, LongSupplier roomBytes) {
@@ -69,6 +87,25 @@ public final class RdbFileReader {
       return new RdbFileReader(in, into, codecs, roomBytes).readFile();
     } catch (UncheckedIOException e) {
       throw requireNonNull(e.getCause());
+    }
+  }
+
+  /** Checks a file as {@link #read} does, with room for one value at a time, and keeps nothing. */
+  public static Contents measure(RdbInput in, Keyspace shape, ValueCodecs codecs, long roomBytes)
+      throws IOException {
+    Tally tally = new Tally();
+    RdbFileReader reader = new RdbFileReader(in, shape, codecs, () -> roomBytes);
+    reader.tally = tally;
+    try {
+      reader.readFile();
+      return new Contents(tally.keys, tally.memoryBytes, true);
+    } catch (UncheckedIOException e) {
+      throw requireNonNull(e.getCause());
+    } catch (RdbException | OutOfMemoryError e) {
+      if (e instanceof RdbException fault && !fault.isForLackOfRoom()) {
+        throw e;
+      }
+      return new Contents(tally.keys, tally.memoryBytes, false);
     }
   }
 
@@ -156,6 +193,14 @@ public final class RdbFileReader {
   }
 
   private void readValue(int type) {
+    Tally counted = tally;
+    if (counted != null) {
+      long valueBytes =
+          type == RdbType.STRING ? in.readString().length() : codecs.read(type, in).memoryBytes();
+      counted.keys++;
+      counted.memoryBytes += BYTES_PER_KEY + name.length() + valueBytes;
+      return;
+    }
     if (type == RdbType.STRING) {
       entry.set(in.readString(), expiresAtMs);
       return;

@@ -16,6 +16,8 @@ import java.util.concurrent.locks.LockSupport;
  * client's pipeline.
  */
 final class Applier {
+  static final String NO_ROOM = "its data does not fit in this node's Java heap";
+
   private static final long CONTENDED_PAUSE_NANOS = 50_000;
 
   /** The stream held a command that failed here, so the data may differ from the primary's. */
@@ -46,13 +48,14 @@ final class Applier {
   }
 
   /** Goes on until the link fails or is stopped. */
-  void run(Runnable acknowledge) throws IOException {
+  void run(Runnable acknowledge, Runnable progressed) throws IOException {
     while (!permit.isRevoked()) {
       int count = parseBatch();
       if (count > 0) {
         requireRoom(engine);
         applyBatch(count);
       }
+      progressed.run();
       if (ackWanted) {
         ackWanted = false;
         acknowledge.run();
@@ -66,7 +69,7 @@ final class Applier {
   /** A replica cannot refuse single writes, so it stops following before its heap is full. */
   static void requireRoom(Engine engine) throws IOException {
     if (engine.room().bytesForPrimary() < 0) {
-      throw new IOException("its data does not fit in this node's Java heap");
+      throw new IOException(NO_ROOM);
     }
   }
 
@@ -100,11 +103,17 @@ final class Applier {
     byte[] input = primary.buffered().array();
     int index = first;
     synchronized (permit) {
-      while (index < count
-          && !permit.isRevoked()
-          && replayer.tryApply(
-              index, encoded.set(input, bounds[index], bounds[index + 1] - bounds[index]))) {
-        inspect(replayer.request(index++));
+      try {
+        while (index < count
+            && !permit.isRevoked()
+            && replayer.tryApply(
+                index, encoded.set(input, bounds[index], bounds[index + 1] - bounds[index]))) {
+          inspect(replayer.request(index++));
+        }
+      } catch (RuntimeException | OutOfMemoryError e) {
+        // It may have run without reaching the log, and resuming would then run it twice.
+        engine.history().forget();
+        throw new DivergedException("one of its commands could not be completed here: " + e);
       }
     }
     return index;
@@ -115,6 +124,7 @@ final class Applier {
     String error = replayer.lastError();
     // A writable replica's own writes make such errors the operator's choice.
     if (error != null && engine.config().get(ReplicationDirectives.READ_ONLY)) {
+      engine.history().forget();
       throw new DivergedException(
           "its command " + applied.arg(0).quoted() + " failed here with " + error.split(" ", 2)[0]);
     }

@@ -18,8 +18,6 @@ import org.slf4j.LoggerFactory;
  * what they still lack. Thread-safe.
  */
 final class Feed {
-  /** No setting lets a replica keep more of the heap alive than this. */
-  static final long MAX_LAG_BYTES = Runtime.getRuntime().maxMemory() / 4;
 
   private static final Logger LOG = LoggerFactory.getLogger(Feed.class);
   private static final int BYTES_PER_TURN = 256 * 1024;
@@ -200,7 +198,7 @@ final class Feed {
     @Override
     public void run() {
       if (!reader.isDropped()) {
-        reader.whenReadable(() -> link.send(this));
+        reader.whenReadable(() -> replicas.whenShareable(reader.offset(), () -> link.send(this)));
       }
     }
 
@@ -208,8 +206,12 @@ final class Feed {
     public void writeTo(Reply reply) {
       replicas.beforeSending();
       int sentBytes = 0;
-      while (sentBytes < BYTES_PER_TURN && reader.lagBytes() > 0 && !reader.isDropped()) {
-        Slice bytes = reader.read();
+      long endOffset = replicas.shareableOffset();
+      while (sentBytes < BYTES_PER_TURN
+          && reader.offset() < endOffset
+          && reader.lagBytes() > 0
+          && !reader.isDropped()) {
+        Slice bytes = reader.readUpTo(endOffset);
         reply.raw(bytes);
         sentBytes += bytes.length();
       }

@@ -1,25 +1,17 @@
 package io.slotwise.replication;
 
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
-import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import io.slotwise.command.Background;
 import io.slotwise.command.Call;
 import io.slotwise.command.Cut;
 import io.slotwise.command.Engine;
-import io.slotwise.config.ServerDirectives;
+import io.slotwise.command.History;
 import io.slotwise.rdb.RdbExtras;
 import io.slotwise.rdb.RdbFileWriter;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.store.Snapshot;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
-import java.nio.file.Path;
 import java.util.concurrent.CancellationException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -63,7 +55,10 @@ final class FullSync implements Runnable {
   }
 
   private Cut takeCut(Call call) {
-    String id = history.share();
+    String id = history.share().id();
+    if (!engine.isReplica()) {
+      history.enterTerm();
+    }
     Cut cut = Cut.take(call, replicas.maxLagBytes());
     feed.attach(cut.tail());
     if (feed.introduction.usesPsync) {
@@ -96,18 +91,13 @@ final class FullSync implements Runnable {
   /** The length must come first, and is known only once the snapshot has been written. */
   private void sendWithLength(Snapshot snapshot, RdbExtras extras, OutputStream socket)
       throws IOException {
-    Path path =
-        engine
-            .config()
-            .get(ServerDirectives.DIR)
-            .resolve("temp-sync-" + History.randomId() + ".rdb");
-    try (FileChannel file = FileChannel.open(path, CREATE_NEW, READ, WRITE, DELETE_ON_CLOSE)) {
-      write(snapshot, extras, Channels.newOutputStream(file));
-      feed.beginSnapshot("$" + file.size());
-      ByteBuffer piece = ByteBuffer.allocate(RdbFileWriter.PIECE_BYTES);
-      file.position(0);
-      while (file.read(piece.clear()) > 0) {
-        socket.write(piece.array(), 0, piece.position());
+    try (Spool spool = new Spool(engine.config())) {
+      write(snapshot, extras, spool.output());
+      feed.beginSnapshot("$" + spool.sizeBytes());
+      InputStream written = spool.input();
+      byte[] piece = new byte[RdbFileWriter.PIECE_BYTES];
+      for (int count = written.read(piece); count > 0; count = written.read(piece)) {
+        socket.write(piece, 0, count);
       }
       feed.endSnapshot("");
     }

@@ -5,14 +5,19 @@ import io.slotwise.config.Config;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ServerDirectives;
 import io.slotwise.config.TlsDirectives;
+import io.slotwise.log.Position;
 import java.io.IOException;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A replica's opening of its link: it logs in, introduces itself and asks for the stream. */
 final class Handshake {
+  /** The option of {@code REPLCONF} that asks for the end of the log. Its value is a version. */
+  static final String ASK_POSITION = "slotwise-position";
+
   private static final Pattern FULL = Pattern.compile("\\+FULLRESYNC (\\w{40}) (\\d{1,18})");
   private static final Pattern PARTIAL = Pattern.compile("\\+CONTINUE(?: (\\w{40}))?");
 
@@ -20,8 +25,9 @@ final class Handshake {
    * What the primary is about to send.
    *
    * @param full whether a snapshot comes before the stream
+   * @param end where the primary's log ended just before, if it resumes the stream and has said so
    */
-  record Offer(boolean full, String id, long offset) {}
+  record Offer(boolean full, String id, long offset, @Nullable Position end) {}
 
   private final Config config;
   private final Upstream primary;
@@ -38,7 +44,7 @@ final class Handshake {
    * @param position where this node's data stands, if it belongs to any stream
    * @param promoting whether the other side is a replica that is to take over first
    */
-  Offer run(History.@Nullable Position position, boolean promoting) throws IOException {
+  Offer run(@Nullable Position position, boolean promoting) throws IOException {
     logIn();
     if (expectedId != null) {
       identify();
@@ -46,12 +52,27 @@ final class Handshake {
     introduce();
     if (position == null) {
       primary.send("PSYNC", "?", "-1");
-    } else if (promoting) {
-      primary.send("PSYNC", position.id(), String.valueOf(position.offset() + 1), "FAILOVER");
-    } else {
-      primary.send("PSYNC", position.id(), String.valueOf(position.offset() + 1));
+      return offerOf(primary.readLine(), null, null);
     }
-    return offerOf(primary.readLine(), position);
+    Position end = askPosition();
+    String next = String.valueOf(position.offset() + 1);
+    if (promoting) {
+      primary.send("PSYNC", position.id(), next, "FAILOVER");
+      // Its promotion begins a branch that it could not tell of yet.
+      return offerOf(primary.readLine(), position, null);
+    }
+    Optional<String> common =
+        end == null
+            ? Optional.empty()
+            : position.lineage().commonId(end.lineage(), position.offset());
+    primary.send("PSYNC", common.orElse(position.id()), next);
+    return offerOf(primary.readLine(), position, end);
+  }
+
+  /** Null from Redis, and from a node that keeps no lineage or no backlog. */
+  private @Nullable Position askPosition() throws IOException {
+    primary.send("REPLCONF", ASK_POSITION, "1");
+    return Position.parse(primary.readLine().substring(1));
   }
 
   private void logIn() throws IOException {
@@ -113,16 +134,19 @@ final class Handshake {
         : plainPort;
   }
 
-  private static Offer offerOf(String reply, History.@Nullable Position position)
+  private static Offer offerOf(String reply, @Nullable Position position, @Nullable Position end)
       throws IOException {
     Matcher full = FULL.matcher(reply);
     if (full.matches()) {
-      return new Offer(true, full.group(1), Long.parseLong(full.group(2)));
+      return new Offer(true, full.group(1), Long.parseLong(full.group(2)), null);
     }
     Matcher partial = PARTIAL.matcher(reply);
     if (partial.matches() && position != null) {
-      return new Offer(
-          false, Objects.requireNonNullElse(partial.group(1), position.id()), position.offset());
+      String id = Objects.requireNonNullElse(partial.group(1), position.id());
+      if (end != null && !end.id().equals(id)) {
+        throw new IOException("its history changed during the handshake");
+      }
+      return new Offer(false, id, position.offset(), end);
     }
     throw new IOException("it answered PSYNC with " + reply);
   }

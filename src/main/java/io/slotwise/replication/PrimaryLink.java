@@ -4,9 +4,12 @@ import io.slotwise.command.Background;
 import io.slotwise.command.Call;
 import io.slotwise.command.Client;
 import io.slotwise.command.Engine;
-import io.slotwise.command.LoadedData;
+import io.slotwise.command.History;
 import io.slotwise.command.Loops;
 import io.slotwise.config.ReplicationDirectives.Address;
+import io.slotwise.gossip.ShardRecord;
+import io.slotwise.log.Lineage;
+import io.slotwise.log.Position;
 import io.vertx.core.Future;
 import io.vertx.core.net.NetSocket;
 import java.io.IOException;
@@ -21,8 +24,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Follows one primary until stopped, on a thread of its own: connect, shake hands, load a snapshot
- * if need be, apply the stream, and after any failure start again. The node keeps its data, and
- * serves it, until a whole snapshot has arrived.
+ * if need be, apply the stream, and after any failure start again.
  */
 final class PrimaryLink {
   private static final Logger LOG = LoggerFactory.getLogger(PrimaryLink.class);
@@ -46,9 +48,15 @@ final class PrimaryLink {
     /** The data or its id has changed in a way that this node's own replicas must learn. */
     void historyChanged();
 
-    void linkUp();
+    /**
+     * The node has all that the primary, which has the given id in a cluster, had at the handshake.
+     */
+    void caughtUp(String primaryId);
 
     void linkDown();
+
+    /** The node has dropped its data to make room, or has data again. Called under every lock. */
+    void setVacant(boolean vacant);
   }
 
   final Address address;
@@ -62,10 +70,12 @@ final class PrimaryLink {
   private final Permit permit = new Permit();
   private final Thread thread = new Thread(this::run, "slotwise-replica");
   private final WipeGuard wipeGuard;
+  private final DataReplacement replacement;
   private final boolean promoting;
   private volatile State state = State.CONNECT;
   private volatile @Nullable Upstream upstream;
   private String lastProblem = "";
+  private boolean catchingUp;
   private long retryMs = FIRST_RETRY_MS;
 
   /** With {@code promoting}, the first attempt asks a replica of this node to take over. */
@@ -76,6 +86,7 @@ final class PrimaryLink {
     this.address = address;
     this.promoting = promoting;
     wipeGuard = new WipeGuard(engine);
+    replacement = new DataReplacement(engine, permit, wipeGuard, owner);
   }
 
   void start() {
@@ -86,6 +97,11 @@ final class PrimaryLink {
   void stop() {
     permit.revoke();
     thread.interrupt();
+  }
+
+  /** Whether {@link #stop} would have to wait for a snapshot to be loaded. */
+  boolean isReplacingData() {
+    return permit.isExtended();
   }
 
   State state() {
@@ -136,8 +152,9 @@ final class PrimaryLink {
     state = State.CONNECTING;
     try (Upstream primary = connect()) {
       upstream = primary;
-      synchronize(primary);
-      stream(primary);
+      String primaryId = engine.slotMap().primaryId();
+      long goalOffset = synchronize(primary, primaryId);
+      stream(primary, Objects.requireNonNullElse(primaryId, ""), goalOffset);
     } catch (Applier.DivergedException e) {
       permit.use(history::forget);
       owner.historyChanged();
@@ -152,6 +169,9 @@ final class PrimaryLink {
   }
 
   private Upstream connect() throws IOException, InterruptedException {
+    if (address.host().isEmpty()) {
+      throw new IOException("its address is not known yet");
+    }
     Applier.requireRoom(engine);
     Future<Upstream> connecting =
         Loops.on(
@@ -167,39 +187,45 @@ final class PrimaryLink {
     }
   }
 
-  private void synchronize(Upstream primary) throws IOException {
+  /** Returns the offset that the primary is known to have reached. */
+  private long synchronize(Upstream primary, @Nullable String primaryId) throws IOException {
     state = State.HANDSHAKE;
-    History.Position position = history.end();
+    Position position = history.end();
     Handshake.Offer offer =
-        new Handshake(engine.config(), primary, engine.slotMap().primaryId())
+        new Handshake(engine.config(), primary, primaryId)
             .run(position, promoting && !accepted.isDone());
     accepted.complete(true);
     if (offer.full()) {
       state = State.SYNC;
-      LoadedData data = Download.read(engine, primary);
-      wipeGuard.check(position, offer, data);
-      underEveryLock(call -> install(call, offer, data));
+      replacement.run(new Download(primary), offer, position);
       LOG.info("Loaded a snapshot from the primary {}", address);
     } else {
       permit.use(() -> resume(offer));
       LOG.info("Resumed the stream of the primary {} at offset {}", address, offer.offset());
     }
-  }
-
-  private void install(Call call, Handshake.Offer offer, LoadedData data) {
-    owner.historyChanged();
-    history.restartAt(
-        new History.Position(offer.id(), offer.offset(), History.databaseOf(data.extras())));
-    data.install(call);
+    return offer.end() == null ? offer.offset() : offer.end().offset();
   }
 
   private void resume(Handshake.Offer offer) {
-    if (history.continueAs(offer.id())) {
+    Lineage next = history.lineage();
+    if (offer.end() != null) {
+      next = offer.end().lineage();
+    } else if (!offer.id().equals(next.latest().id())) {
+      next = next.branchOff(ShardRecord.UNKNOWN, new Lineage.Branch(offer.id(), 0, offer.offset()));
+    }
+    if (history.continueIn(next)) {
       owner.historyChanged();
     }
   }
 
-  private void stream(Upstream primary) throws IOException {
+  private void noteProgress(String primaryId, long goalOffset) {
+    if (catchingUp && engine.journal().log().offset() >= goalOffset) {
+      catchingUp = false;
+      permit.use(() -> owner.caughtUp(primaryId));
+    }
+  }
+
+  private void stream(Upstream primary, String primaryId, long goalOffset) throws IOException {
     int database = Math.max(0, Objects.requireNonNull(history.end()).database());
     if (database >= engine.keyspace().databases()) {
       throw new Applier.DivergedException(
@@ -209,12 +235,14 @@ final class PrimaryLink {
     try {
       client.setKind(Client.Kind.PRIMARY);
       client.select(database);
-      permit.use(owner::linkUp);
+      catchingUp = true;
+      noteProgress(primaryId, goalOffset);
       state = State.CONNECTED;
       wipeGuard.arm();
       lastProblem = "";
       acknowledge(primary);
-      new Applier(engine, primary, client, permit).run(() -> acknowledge(primary));
+      new Applier(engine, primary, client, permit)
+          .run(() -> acknowledge(primary), () -> noteProgress(primaryId, goalOffset));
     } finally {
       engine.clients().disconnect(client);
       permit.use(owner::linkDown);

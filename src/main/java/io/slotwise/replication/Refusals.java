@@ -1,6 +1,7 @@
 package io.slotwise.replication;
 
 import io.slotwise.command.Call;
+import io.slotwise.command.Command;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFlag;
 import io.slotwise.command.Engine;
@@ -8,19 +9,29 @@ import io.slotwise.command.Guard;
 import io.slotwise.command.Hooks;
 import io.slotwise.config.Config;
 import io.slotwise.config.ReplicationDirectives;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 
 /** The guards by which replication refuses commands. Each is in place only while it applies. */
 final class Refusals {
+  /** Besides those that may not run on stale data, these need the node to have some. */
+  private static final Set<String> NEEDING_DATA =
+      Set.of(
+          "cluster|failover", "cluster|countkeysinslot", "cluster|getkeysinslot", "debug|digest");
+
   private final Engine engine;
   private final Config config;
   private final Replicas replicas;
   private final BooleanSupplier cutOff;
+  private final BooleanSupplier replacingData;
+  private final Guard whileVacant = this::refuseWithoutData;
   private final Guard readOnly = Refusals::refuseWrites;
   private final Guard freshOnly = this::refuseStaleData;
   private final Guard enoughReplicas = this::requireReplicas;
 
-  Refusals(Engine engine, Replicas replicas, BooleanSupplier cutOff) {
+  Refusals(
+      Engine engine, Replicas replicas, BooleanSupplier cutOff, BooleanSupplier replacingData) {
+    this.replacingData = replacingData;
     this.engine = engine;
     this.replicas = replicas;
     this.cutOff = cutOff;
@@ -38,6 +49,23 @@ final class Refusals {
     guards.set(enoughReplicas, !replica && needsReplicas(config));
     guards.set(readOnly, replica && config.get(ReplicationDirectives.READ_ONLY));
     guards.set(freshOnly, replica && !config.get(ReplicationDirectives.SERVE_STALE_DATA));
+  }
+
+  void followVacancy() {
+    engine.guards().set(whileVacant, engine.isVacant());
+  }
+
+  private void refuseWithoutData(Call call) {
+    Command command = call.command();
+    boolean changesRole = command.name().equals("replicaof") || command.name().equals("slaveof");
+    boolean refused =
+        changesRole
+            ? call.arg(1).is("no") || replacingData.getAsBoolean()
+            : NEEDING_DATA.contains(command.name())
+                || !(command.has(CommandFlag.STALE) || command.has(CommandFlag.LOADING));
+    if (refused) {
+      throw new CommandException("LOADING Redis is loading the dataset in memory");
+    }
   }
 
   private static void refuseWrites(Call call) {

@@ -2,15 +2,22 @@ package io.slotwise.replication;
 
 import io.slotwise.command.Client;
 import io.slotwise.command.Engine;
+import io.slotwise.command.History;
 import io.slotwise.command.Hooks;
+import io.slotwise.command.Storage;
 import io.slotwise.command.WritePause;
+import io.slotwise.config.ClusterDirectives;
 import io.slotwise.config.Config;
 import io.slotwise.config.OutputLimits;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ServerDirectives;
 import io.slotwise.log.ChangeLog;
 import io.slotwise.resp.Request;
+import java.io.IOException;
 import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /** The replicas that are connected to this node, and what they have acknowledged. Thread-safe. */
@@ -18,12 +25,17 @@ final class Replicas {
   private static final Request GET_ACK = Request.ofWords("REPLCONF", "GETACK", "*");
   private static final Request PING = Request.ofWords("PING");
 
+  /** A healthy replica acknowledges once a second. */
+  private static final long MIN_PATIENCE_SECONDS = 3;
+
   private final Engine engine;
   private final Config config;
   private final ChangeLog log;
   private final History history;
   private final List<Feed> feeds = new CopyOnWriteArrayList<>();
   private final Hooks<Runnable> ackListeners = new Hooks<>();
+
+  private final Queue<Runnable> awaitingDisk = new ConcurrentLinkedQueue<>();
 
   /** The offset after the last request for acknowledgements. */
   private volatile long askedOffset;
@@ -37,6 +49,7 @@ final class Replicas {
     config = engine.config();
     log = engine.journal().log();
     engine.clients().resetListeners().add(this::remove);
+    engine.wakeListeners().add(this::resumeFeeds);
   }
 
   List<Replica> connected() {
@@ -44,8 +57,8 @@ final class Replicas {
   }
 
   /**
-   * Called when a replica has acknowledged, or has come or gone. That is on an event loop, so a
-   * listener must not block.
+   * Called when a replica has acknowledged, has come or gone, and every tick. That is on an event
+   * loop, so a listener must not block.
    */
   Hooks<Runnable> ackListeners() {
     return ackListeners;
@@ -87,6 +100,62 @@ final class Replicas {
     }
   }
 
+  /** A replica that was ahead of its primary's file could not resume once that has restarted. */
+  long shareableOffset() {
+    Storage storage = engine.storage();
+    return storage == null ? Long.MAX_VALUE : storage.shareableOffset();
+  }
+
+  /** Runs the action once the log may be sent beyond an offset, or somewhat earlier. */
+  void whenShareable(long offset, Runnable action) {
+    if (shareableOffset() > offset) {
+      action.run();
+      return;
+    }
+    awaitingDisk.add(action);
+    if (shareableOffset() > offset) {
+      resumeFeeds();
+    }
+  }
+
+  private void resumeFeeds() {
+    for (int left = awaitingDisk.size(); left > 0; left--) {
+      Runnable action = awaitingDisk.poll();
+      if (action != null) {
+        action.run();
+      }
+    }
+  }
+
+  /** Completes once each replica that is in sync has an offset, has gone, or has fallen silent. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The stage only cleans up.
+  CompletableFuture<?> whenAllHave(long offset) {
+    CompletableFuture<Boolean> done = new CompletableFuture<>();
+    long patienceSeconds =
+        Math.max(MIN_PATIENCE_SECONDS, config.get(ClusterDirectives.NODE_TIMEOUT) / 1000);
+    Runnable check =
+        () -> {
+          if (engine.isReplica()) {
+            done.completeExceptionally(new IOException("this node has become a replica"));
+          } else if (feeds.stream()
+              .allMatch(
+                  feed ->
+                      !feed.isInSync()
+                          || feed.has(offset)
+                          || feed.secondsSinceAck() > patienceSeconds)) {
+            done.complete(true);
+          }
+        };
+    check.run();
+    if (!done.isDone()) {
+      ackListeners.add(check);
+      done.whenComplete((result, failure) -> ackListeners.remove(check));
+      requestAcksIfUseful();
+      check.run();
+    }
+    return done;
+  }
+
   List<Feed> feeds() {
     return feeds;
   }
@@ -105,7 +174,7 @@ final class Replicas {
   long maxLagBytes() {
     long hardBytes = limit().hardBytes();
     long wanted = hardBytes == 0 ? Long.MAX_VALUE : Math.max(hardBytes, 2 * history.backlogBytes());
-    return Math.min(wanted, Feed.MAX_LAG_BYTES);
+    return Math.min(wanted, History.MAX_KEPT_BYTES);
   }
 
   /**
@@ -132,8 +201,10 @@ final class Replicas {
     for (Feed feed : feeds) {
       feed.enforceLimits(limit(), config.get(ReplicationDirectives.TIMEOUT));
     }
+    resumeFeeds();
     if (!feeds.isEmpty()) {
       pingIfDue();
+      acksChanged();
     }
     if (!feeds.isEmpty() || engine.isReplica()) {
       attendedNanos = System.nanoTime();

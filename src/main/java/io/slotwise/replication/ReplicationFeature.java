@@ -3,11 +3,13 @@ package io.slotwise.replication;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Feature;
+import io.slotwise.command.History;
 import io.slotwise.command.Loops;
 import io.slotwise.config.Config;
 import io.slotwise.config.ConfigException;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ReplicationDirectives.Address;
+import io.slotwise.gossip.ShardRecord;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.util.Optional;
@@ -32,12 +34,12 @@ public final class ReplicationFeature implements Feature {
 
   public ReplicationFeature(Engine engine) {
     this.engine = engine;
-    history = new History(engine);
+    history = engine.history();
     replicas = new Replicas(engine, history);
     role = new Role(engine, history, replicas);
     failover = new Failover(engine, replicas, role);
     syncCommands = new SyncCommands(engine, history, replicas, role, failover);
-    engine.savedStates().add(history);
+
     engine.setReplication(role);
     registerCommands();
   }
@@ -54,7 +56,10 @@ public final class ReplicationFeature implements Feature {
     if (primary.isPresent() && engine.isClusterEnabled()) {
       throw new ConfigException("replicaof cannot be used with cluster-enabled yes");
     }
-    history.continueLoadedStream();
+    if (primary.isEmpty() && !engine.isClusterEnabled() && history.isRecording()) {
+      // Replicas may have more of the loaded stream than the file had.
+      history.branchOff(ShardRecord.UNKNOWN, 0);
+    }
     watchSettings(config);
     primary.ifPresent(address -> role.follow(address.host(), address.port()));
     Vertx vertx = engine.loops().vertx();

@@ -1,15 +1,18 @@
 package io.slotwise.replication;
 
 import io.slotwise.command.Engine;
+import io.slotwise.command.History;
 import io.slotwise.command.Hooks;
 import io.slotwise.command.Replication;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ReplicationDirectives.Address;
+import io.slotwise.gossip.ShardRecord;
 import io.vertx.core.Future;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
 import io.vertx.core.net.NetSocket;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,17 +36,23 @@ final class Role implements Replication, PrimaryLink.Owner {
   private @Nullable AckFence fence;
   private boolean stopped;
 
-  /** When a link was last up. Data from a file, or from a term as primary, has {@link #NEVER}. */
+  /**
+   * When the node was last in sync. Data from a file, or from a term as primary, has {@link
+   * #NEVER}.
+   */
   private volatile long freshNanos = NEVER;
 
-  /** Whether the data came over the present link, as opposed to an earlier one. */
+  /** Whether the node has been in sync over the present link, and whether it is now. */
   private volatile boolean synced;
+
+  private volatile boolean inSync;
+  private volatile String sourceId = "";
 
   Role(Engine engine, History history, Replicas replicas) {
     this.engine = engine;
     this.history = history;
     this.replicas = replicas;
-    refusals = new Refusals(engine, replicas, this::isCutOff);
+    refusals = new Refusals(engine, replicas, this::isCutOff, this::isReplacingData);
     NetClientOptions options =
         new NetClientOptions().setConnectTimeout(CONNECT_TIMEOUT_MS).setTcpKeepAlive(true);
     dialer = engine.loops().vertx().createNetClient(engine.tls().toPrimary(options));
@@ -65,6 +74,11 @@ final class Role implements Replication, PrimaryLink.Owner {
     return current != null && current.state() != PrimaryLink.State.CONNECTED;
   }
 
+  private boolean isReplacingData() {
+    PrimaryLink current = link;
+    return current != null && current.isReplacingData();
+  }
+
   /** Whether the node copies this primary already, or is trying to. */
   boolean follows(Address address) {
     PrimaryLink current = link;
@@ -84,8 +98,9 @@ final class Role implements Replication, PrimaryLink.Owner {
 
   PrimaryLink follow(Address address, boolean promoting) {
     PrimaryLink next = new PrimaryLink(engine, history, this, address, promoting);
+    endLink();
     synchronized (this) {
-      stopLink();
+      endLink();
       link = next;
       engine.setReplica(true);
       applySettings();
@@ -99,15 +114,33 @@ final class Role implements Replication, PrimaryLink.Owner {
   }
 
   @Override
-  public void promote() {
+  public void lead(long shardId, long term, boolean inherits) {
+    endLink();
+    if (engine.isVacant() && inherits) {
+      engine.halt("this replica was promoted while it had no data", null);
+    } else if (link == null) {
+      history.branchOff(shardId, term);
+      replicas.disconnectAll();
+    } else {
+      promote(shardId, term);
+    }
+  }
+
+  /** Outside a cluster. No command of the old primary runs after this returns. */
+  void promote() {
+    promote(ShardRecord.UNKNOWN, 0);
+  }
+
+  private void promote(long shardId, long term) {
     synchronized (this) {
       if (link == null) {
         return;
       }
-      stopLink();
+      endLink();
       link = null;
       freshNanos = NEVER;
-      history.branchOff();
+      setVacant(false);
+      history.branchOff(shardId, term);
       replicas.disconnectAll();
       engine.journal().log().setMirroring(false);
       // The fence must stand before the first write is let in.
@@ -120,19 +153,30 @@ final class Role implements Replication, PrimaryLink.Owner {
   }
 
   @Override
+  public String sourceId() {
+    return sourceId;
+  }
+
+  @Override
+  public CompletableFuture<?> whenReplicated(long offset) {
+    return replicas.whenAllHave(offset);
+  }
+
+  @Override
   public boolean feedsRedis() {
     return replicas.connected().stream().anyMatch(replica -> !replica.slotwise());
   }
 
   @Override
   public long linkDownMs() {
-    if (link != null && !isCutOff()) {
-      return 0;
-    }
     long sinceNanos = freshNanos;
+    // In a cluster, the bus tells a shard's next primary from another shard's.
     boolean holdsPrimarysData =
-        sinceNanos != NEVER && history.isRecording() && (synced || holdsKeysOfShard());
-    return holdsPrimarysData ? Math.max(1, Elapsed.millis(sinceNanos)) : NEVER;
+        sinceNanos != NEVER && history.isRecording() && (synced || engine.isClusterEnabled());
+    if (!holdsPrimarysData) {
+      return NEVER;
+    }
+    return inSync ? 0 : Math.max(1, Elapsed.millis(sinceNanos));
   }
 
   @Override
@@ -146,14 +190,25 @@ final class Role implements Replication, PrimaryLink.Owner {
   }
 
   @Override
-  public void linkUp() {
+  public void caughtUp(String primaryId) {
     freshNanos = System.nanoTime();
+    sourceId = primaryId;
     synced = true;
+    inSync = true;
   }
 
   @Override
   public void linkDown() {
-    freshNanos = System.nanoTime();
+    if (inSync) {
+      freshNanos = System.nanoTime();
+      inSync = false;
+    }
+  }
+
+  @Override
+  public void setVacant(boolean vacant) {
+    engine.setVacant(vacant);
+    refusals.followVacancy();
   }
 
   /** Brings guards and fence into line with the role and the settings. */
@@ -166,13 +221,15 @@ final class Role implements Replication, PrimaryLink.Owner {
   synchronized void expireBacklog() {
     int ttlSeconds = engine.config().get(ReplicationDirectives.BACKLOG_TTL);
     if (link == null && fence == null && ttlSeconds > 0 && replicas.secondsAlone() > ttlSeconds) {
-      history.forget();
+      history.releaseBacklog();
     }
   }
 
-  synchronized void stop() {
-    stopped = true;
-    stopLink();
+  void stop() {
+    synchronized (this) {
+      stopped = true;
+    }
+    endLink();
   }
 
   private void setFence(boolean primary) {
@@ -192,22 +249,14 @@ final class Role implements Replication, PrimaryLink.Owner {
     }
   }
 
-  private void stopLink() {
+  /** It may wait for a snapshot, so whoever could meet one calls it before taking the monitor. */
+  private void endLink() {
     PrimaryLink current = link;
     if (current != null) {
-      boolean wasUp = !isCutOff();
       current.stop();
-      if (wasUp) {
-        linkDown();
-      }
+      linkDown();
     }
     synced = false;
-  }
-
-  /** Tells a replica whose shard has a new primary from one that has moved to another shard. */
-  private boolean holdsKeysOfShard() {
-    return engine.slotMap().replicated().stream()
-        .anyMatch(slot -> engine.keyspace().keyCount(0, slot) > 0);
   }
 
   private void announce() {

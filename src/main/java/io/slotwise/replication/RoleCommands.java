@@ -15,6 +15,7 @@ import io.slotwise.command.Client;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
+import io.slotwise.command.History;
 import io.slotwise.command.Info;
 import io.slotwise.config.Config;
 import io.slotwise.config.HostAndPort;

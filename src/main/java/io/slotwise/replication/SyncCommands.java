@@ -16,8 +16,10 @@ import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Counter;
 import io.slotwise.command.Engine;
+import io.slotwise.command.History;
 import io.slotwise.log.LogReader;
 import io.slotwise.resp.Request;
+import java.util.Objects;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -84,6 +86,10 @@ final class SyncCommands {
         // The link answers this itself, and anybody else gets no reply.
         return;
       }
+      if (call.arg(option).is(Handshake.ASK_POSITION)) {
+        call.reply().status(Objects.toString(history.end(), "none"));
+        return;
+      }
       Introduction.of(call.client()).take(call, option);
     }
     call.reply().ok();
@@ -128,7 +134,7 @@ final class SyncCommands {
 
   private void sendMissing(Feed feed, LogReader missing) {
     LOG.info("The replica {} resumes {} bytes behind", feed, missing.lagBytes());
-    String id = history.share();
+    String id = history.share().id();
     feed.sendLine(feed.introduction.takesNewId ? "+CONTINUE " + id : "+CONTINUE");
     feed.resume(missing);
     replicas.acksChanged();
@@ -152,7 +158,7 @@ final class SyncCommands {
     if (!engine.isReplica()) {
       throw CommandException.error("PSYNC FAILOVER can't be sent to a master.");
     }
-    if (!id.equalsIgnoreCase(history.id())) {
+    if (!id.equalsIgnoreCase(history.lineage().latest().id())) {
       throw CommandException.error("PSYNC FAILOVER replid must match my replid.");
     }
     role.promote();

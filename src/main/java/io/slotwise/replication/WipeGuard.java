@@ -1,8 +1,8 @@
 package io.slotwise.replication;
 
 import io.slotwise.command.Engine;
-import io.slotwise.command.LoadedData;
 import io.slotwise.config.ReplicationDirectives;
+import io.slotwise.log.Position;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -32,14 +32,18 @@ final class WipeGuard {
     return tripped && isEnabled();
   }
 
-  void check(History.@Nullable Position ours, Handshake.Offer offer, LoadedData offered)
-      throws IOException {
-    if (!armed || !isEnabled() || ours == null || !hasGoneBack(offer.offset(), ours.offset())) {
-      return;
-    }
+  /** Whether the offer could be refused, once the number of its keys is known. */
+  boolean suspects(@Nullable Position ours, Handshake.Offer offer) {
+    return armed
+        && isEnabled()
+        && ours != null
+        && hasGoneBack(offer.offset(), ours.offset())
+        && !offer.id().equals(ours.id());
+  }
+
+  void check(@Nullable Position ours, Handshake.Offer offer, long offeredKeys) throws IOException {
     long keptKeys = engine.keyspace().keyCount();
-    long offeredKeys = offered.keyspace().keyCount();
-    if (!offer.id().equals(ours.id()) && 2 * offeredKeys < keptKeys) {
+    if (suspects(ours, offer) && 2 * offeredKeys < keptKeys) {
       tripped = true;
       throw new IOException(
           ("it has restarted with %d keys, so the %d here are kept. REPLICAOF NO ONE serves them;"

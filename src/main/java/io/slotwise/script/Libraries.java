@@ -95,4 +95,9 @@ final class Libraries implements SavedState {
   public void restore(Call call, RdbExtras extras) {
     replaceAll(compile(extras.libraries(), true));
   }
+
+  @Override
+  public boolean isEmpty() {
+    return all().isEmpty();
+  }
 }

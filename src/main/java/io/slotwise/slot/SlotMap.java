@@ -21,6 +21,7 @@ public final class SlotMap {
   private final SlotSet owned;
   private final SlotSet replicated;
   private final SlotSet plainlyServed;
+  private final SlotSet importingSlots;
   private final boolean clusterUp;
   private final @Nullable String primaryId;
 
@@ -32,6 +33,7 @@ public final class SlotMap {
     owned = builder.owned;
     replicated = builder.replicated;
     clusterUp = builder.clusterUp;
+    importingSlots = SlotSet.of(importing.keySet().stream().mapToInt(slot -> slot).toArray());
     int[] leaving = migrating.keySet().stream().mapToInt(slot -> slot).toArray();
     plainlyServed = clusterUp ? owned.minus(SlotSet.of(leaving)) : SlotSet.EMPTY;
   }
@@ -63,6 +65,11 @@ public final class SlotMap {
   /** The slots of this node's primary. */
   public SlotSet replicated() {
     return replicated;
+  }
+
+  /** The slots in {@code SETSLOT IMPORTING}. */
+  public SlotSet importing() {
+    return importingSlots;
   }
 
   public @Nullable Endpoint owner(int slot) {

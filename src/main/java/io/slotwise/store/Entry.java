@@ -176,9 +176,13 @@ public final class Entry {
       return false;
     }
     KeyTable table = writableTable();
-    forgetOldValue(table);
-    keyspace.tagGroups().deleted(table, name);
-    table.removeAt(hash, position);
+    try {
+      forgetOldValue(table);
+      keyspace.tagGroups().deleted(table, name);
+      table.removeAt(hash, position);
+    } catch (OutOfMemoryError e) {
+      throw TornTableError.INSTANCE;
+    }
     position = Segment.ABSENT;
     version = ++table.version;
     keyspace.account(table);
@@ -227,13 +231,28 @@ public final class Entry {
     int stamp =
         old == null ? keyspace.accessClock().created(nowMs) : KeyLayout.accessStamp(old, position);
     KeyTable table = writableTable();
-    if (old != null) {
-      forgetOldValue(table);
-    } else {
-      keyspace.tagGroups().created(table, name, hash);
-    }
     int length = KeyLayout.headerBytes(expiresAtMs) + inline.length();
-    position = table.reserve(name, hash, position, length);
+    if (old == null) {
+      // If this fails, the key is still absent.
+      position = table.reserve(name, hash, position, length);
+    }
+    try {
+      if (old == null) {
+        keyspace.tagGroups().created(table, name, hash);
+      } else {
+        forgetOldValue(table);
+        position = table.reserve(name, hash, position, length);
+      }
+      fill(table, stamp, inline, value, expiresAtMs);
+    } catch (OutOfMemoryError e) {
+      throw TornTableError.INSTANCE;
+    }
+    version = old == null ? ++table.version : table.version;
+    keyspace.account(table);
+  }
+
+  private void fill(
+      KeyTable table, int stamp, Slice inline, @Nullable Value value, long expiresAtMs) {
     Segment segment = table.segmentFor(hash);
     KeyLayout.write(segment, position, stamp, expiresAtMs, inline);
     if (value != null) {
@@ -243,8 +262,6 @@ public final class Entry {
       table.streamKeys += value.type() == ValueType.STREAM ? 1 : 0;
     }
     table.countExpiry(segment, expiresAtMs);
-    version = old == null ? ++table.version : table.version;
-    keyspace.account(table);
   }
 
   private void forgetOldValue(KeyTable table) {

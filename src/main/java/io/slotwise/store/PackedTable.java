@@ -251,12 +251,14 @@ abstract class PackedTable {
       deepestSegments = 0;
     }
     int bit = Integer.MIN_VALUE >>> full.depth;
+    // Both are made first, so that a lack of memory leaves the table as it was.
+    Segment lower = new Segment(owner, full.depth + 1, full.size() / 2);
+    Segment upper = new Segment(owner, full.depth + 1, full.size() / 2);
+    lower.addFrom(full, bit, 0);
+    upper.addFrom(full, bit, bit);
     segmentBytes -= full.memoryBytes();
-    for (int side : new int[] {0, bit}) {
-      Segment half = new Segment(owner, full.depth + 1, full.size() / 2);
-      half.addFrom(full, bit, side);
-      install(half, (hash & ~bit) | side);
-    }
+    install(lower, hash & ~bit);
+    install(upper, hash | bit);
     if (full.depth + 1 == depth) {
       deepestSegments += 2;
     }

@@ -25,6 +25,8 @@ final class Chaos {
                 () -> crash(false),
                 () -> crash(false),
                 () -> crash(true),
+                this::restartInOrder,
+                this::reassignReplica,
                 this::freeze,
                 this::partition,
                 this::cutOneWay,
@@ -37,6 +39,8 @@ final class Chaos {
   /** A cluster of one of the usual shapes, chosen by the seed. */
   static Simulation cluster(long seed) {
     Simulation simulation = new Simulation(seed);
+    SimFiles.Setting[] settings = SimFiles.Setting.values();
+    simulation.files = settings[simulation.random.nextInt(settings.length)];
     return simulation.form(3 + simulation.random.nextInt(5) / 3, 1 + simulation.random.nextInt(2));
   }
 
@@ -70,15 +74,38 @@ final class Chaos {
     simulation.awaitConvergence(15 * Simulation.NODE_TIMEOUT_MS);
   }
 
-  private void crash(boolean losesData) {
+  private void crash(boolean losesFiles) {
     SimNode node = simulation.anyNode();
     if (node.isRunning()) {
-      node.crash();
-      if (losesData) {
-        simulation.note(node.name, "loses its data");
-        node.data.offset = 0;
+      if (losesFiles) {
+        simulation.note(node.name, "loses its data files");
+        node.data.files.wipe();
       }
+      node.crash();
       simulation.after(random.nextLong(MAX_FAULT_MS), node::start);
+    }
+  }
+
+  private void restartInOrder() {
+    SimNode node = simulation.anyNode();
+    if (node.isResponsive()) {
+      long awayMs = random.nextLong(random.nextBoolean() ? 500 : MAX_FAULT_MS);
+      node.stopInOrder(() -> simulation.after(awayMs, node::start));
+    }
+  }
+
+  /** As the autopilot does with a spare, which takes its old shard's data along. */
+  private void reassignReplica() {
+    SimNode node = simulation.anyNode();
+    SimNode primary = simulation.anyNode();
+    if (node.isResponsive()
+        && node.protocol.state.myself.replica
+        && primary.view.myself().isVoter()) {
+      try {
+        node.run(protocol -> protocol.nodes().replicate(primary.id()));
+      } catch (RefusedException e) {
+        simulation.note(node.name, e.getMessage());
+      }
     }
   }
 
@@ -123,6 +150,9 @@ final class Chaos {
       try {
         node.run(protocol -> protocol.nodes().failover(mode));
         simulation.note(node.name, "is told to fail over: " + mode);
+        if (mode == FailoverMode.FORCE) {
+          node.forcedMs = simulation.nowMs;
+        }
       } catch (RefusedException e) {
         simulation.note(node.name, e.getMessage());
       }

@@ -78,7 +78,7 @@ class HandOverScenarioTest {
     SimNode successor = replaceTheTargetUnawares();
     SlotSet passedOn = SlotSet.of(6000);
     rules.start(successor, simulation.node("c"), passedOn);
-    runUntil(() -> rules.handOvers == 1);
+    runUntil(() -> rules.writes.handOvers == 1);
 
     // It hears its successor alone, and nobody hears it, so no UPDATE tells it of that slot.
     simulation.network.mend(successor, target);
@@ -153,7 +153,7 @@ class HandOverScenarioTest {
     runUntil(() -> move.step == Step.OFFER);
     simulation.network.cut(spare, source);
     simulation.runFor(10);
-    spare.data.offset = 0;
+    spare.data.change(spare.data.memory.without(MOVING));
     spare.run(protocol -> protocol.nodes().replicate(source.id()));
     move.stopBefore = Step.DONE;
     runUntil(() -> rules.phasesSeen.containsKey(Phase.OFFERED));
@@ -241,8 +241,8 @@ class HandOverScenarioTest {
     move.stopBefore = Step.DONE;
     runUntil(
         () -> source.view.ledger().firm() && source.view.ledger().has(move.name, Phase.OFFERED));
+    source.data.files.wipe();
     source.crash();
-    source.data.offset = 0;
     long epoch = source.saved.currentEpoch();
 
     simulation.network.heal();
@@ -281,9 +281,9 @@ class HandOverScenarioTest {
     simulation.runFor(60_000);
     simulation.network.isolate(List.of(replica));
     replica.start();
-    replica.data.copyFrom(target);
+    replica.data.catchUp(target);
     rules.start(source, target, MOVING);
-    runUntil(() -> rules.handOvers == 1);
+    runUntil(() -> rules.writes.handOvers == 1);
 
     target.crash();
     simulation.network.heal();
@@ -300,7 +300,7 @@ class HandOverScenarioTest {
     replica.crash();
     simulation.runFor(60_000);
     rules.start(source, target, MOVING);
-    runUntil(() -> rules.handOvers == 1 && source.view.ledger().moves().isEmpty());
+    runUntil(() -> rules.writes.handOvers == 1 && source.view.ledger().moves().isEmpty());
     source.run(protocol -> protocol.transfer().take(SlotSet.EMPTY, protocol.state.nextEpoch()));
     simulation.network.cut(target, replica);
     replica.start();
@@ -357,7 +357,8 @@ class HandOverScenarioTest {
             null,
             state.currentEpoch,
             redis.configEpoch,
-            0,
+            ShardRecord.UNKNOWN,
+            Standing.NONE,
             redis.slots,
             true,
             false,

@@ -3,10 +3,12 @@ package io.slotwise.gossip;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.gossip.SlotMove.Phase;
+import io.slotwise.log.Lineage;
 import io.slotwise.slot.SlotSet;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
@@ -16,22 +18,13 @@ import org.junit.jupiter.api.Test;
 class HandOverSimulationTest {
   @Test
   void movesKeepTheirRulesUnderRandomFaultsAndEndByThemselves() {
-    Map<Phase, Integer> phases = new HashMap<>();
-    SimulationTest.seeds(100)
-        .forEach(
-            seed -> {
-              MoveChaos chaos = new MoveChaos(seed);
-              chaos.run();
-              chaos.rules.phasesSeen.forEach(
-                  (phase, count) -> phases.merge(phase, count, Integer::sum));
-            });
-    assertThat(phases).containsOnlyKeys(Phase.values());
+    assertRulesKept(SimulationTest.seeds(100));
   }
 
   @Test
   @Tag("soak")
   void movesKeepTheirRulesForAHundredThousandSeeds() {
-    SimulationTest.seeds(100_000).parallel().forEach(seed -> new MoveChaos(seed).run());
+    assertRulesKept(SimulationTest.seeds(100_000).parallel());
   }
 
   @Test
@@ -66,7 +59,45 @@ class HandOverSimulationTest {
             node.protocol
                 .state
                 .replicasOf(node.protocol.state.myself)
-                .forEach(peer -> peer.replicationOffset = Long.MAX_VALUE));
+                .forEach(
+                    peer ->
+                        peer.standing = new Standing(node.data.standing().term(), Long.MAX_VALUE)));
+  }
+
+  @Test
+  void catchesAReplicaThatCountsAnotherShardsDataAsItsOwn() {
+    assertCaught(
+        node -> {
+          if (node.protocol.state.myself.replica && !node.data.sourceId().isEmpty()) {
+            Lineage relabelled =
+                new Lineage(node.view.shard().id(), node.data.memory.lineage().branches());
+            node.data.memory = node.data.memory.in(relabelled);
+            node.protocol.state.copy.start(
+                node.protocol.state.copy.record().asReplica(relabelled.shardId(), false));
+          }
+        });
+  }
+
+  @Test
+  void catchesARestartedPrimaryThatWipesABetterCopy() {
+    assertCaught(node -> node.protocol.state.yielding &= !node.data.holdsKeys());
+  }
+
+  private static void assertRulesKept(LongStream seeds) {
+    Set<Phase> phases = ConcurrentHashMap.newKeySet();
+    LongAdder checked = new LongAdder();
+    LongAdder all = new LongAdder();
+    seeds.forEach(
+        seed -> {
+          MoveChaos chaos = new MoveChaos(seed);
+          chaos.run();
+          phases.addAll(chaos.rules.phasesSeen.keySet());
+          checked.add(chaos.rules.writes.handOvers);
+          all.add(chaos.rules.writes.handOvers + chaos.rules.writes.uncheckedHandOvers);
+        });
+    System.out.printf("%d of %d hand-overs were checked%n", checked.sum(), all.sum());
+    assertThat(phases).containsExactlyInAnyOrder(Phase.values());
+    assertThat(checked.sum()).as("checked hand-overs").isGreaterThanOrEqualTo(all.sum() * 9 / 10);
   }
 
   private static void assertCaught(Consumer<SimNode> sabotage) {

@@ -4,6 +4,11 @@ package io.slotwise.gossip;
 interface Invariant {
   default void onStart(SimNode node) {}
 
+  /** The process is about to end, and its files have what a start will find. */
+  default void onCrash(SimNode node) {}
+
+  default void onTick(SimNode node) {}
+
   default void onSend(SimNode sender, SimNode receiver, Message message) {}
 
   default void onReceive(SimNode receiver, Message message) {}

@@ -142,7 +142,9 @@ final class Invariants {
     @Override
     public void onStart(SimNode node) {
       heirs.remove(node);
-      if (!node.data.holdsKeys() && !node.view.myself().slots().isEmpty()) {
+      if (node.data.files.content == null
+          && !node.view.myself().slots().isEmpty()
+          && !node.stoppedEmpty) {
         Stream<NodeInfo> replicas = node.view.replicasOf(node.view.myself()).stream();
         heirs.put(node, new ArrayList<>(replicas.map(r -> simulation.withId(r.id())).toList()));
       }
@@ -154,13 +156,20 @@ final class Invariants {
       if (replicas == null) {
         return;
       }
-      replicas.removeIf(r -> !r.data.holdsKeys() || !node.id().equals(r.view.myself().primaryId()));
+      replicas.removeIf(r -> !hasDataOf(r, node) || !node.id().equals(r.view.myself().primaryId()));
       if (replicas.isEmpty() || node.view.myself().replica()) {
         heirs.remove(node);
       } else {
         simulation.check(
             node.view.yielding() && !node.view.up(), () -> "an empty primary yields: " + node.name);
       }
+    }
+
+    private static boolean hasDataOf(SimNode replica, SimNode primary) {
+      SimCopy copy = replica.isRunning() ? replica.data.memory : replica.data.files.content;
+      return copy != null
+          && copy.holdsKeys()
+          && copy.lineage().shardId() == primary.view.shard().id();
     }
   }
 }

@@ -25,13 +25,14 @@ class MessageCodecTest {
           OTHER,
           9,
           7,
-          1L << 40,
+          -3,
+          new Standing(5L << 20, 1L << 40),
           SlotSet.of(0, 9, 16_383),
           true,
           true,
           true,
           true,
-          5);
+          Trait.ALWAYS | Trait.SYNCED.bit());
   private static final Body HEARTBEAT =
       new Body.Heartbeat(
           List.of(new Rumor(OTHER, ADDRESS, true, Health.SUSPECTED, 4_000_000_000_000L, 2000)),

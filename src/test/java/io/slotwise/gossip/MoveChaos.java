@@ -29,7 +29,8 @@ final class MoveChaos {
   void run() {
     Chaos chaos = new Chaos(simulation);
     chaos.faults.addAll(Collections.nCopies(chaos.faults.size(), this::startMove));
-    chaos.faults.add(this::makeSpareAShard);
+    chaos.faults.addAll(
+        List.of(this::makeSpareAShard, this::makeSpareAShard, this::drain, this::crashAShard));
     chaos.strike(FAULTS);
     ambushesLeft = 0;
     rules.awaitRest();
@@ -50,16 +51,39 @@ final class MoveChaos {
       slots =
           slots.intersection(
               SlotSet.of(
-                  Arrays.stream(MoveRules.WATCHED)
-                      .filter(slot -> random.nextInt(3) > 0)
-                      .toArray()));
+                  Arrays.stream(SimCopy.WATCHED).filter(slot -> random.nextInt(3) > 0).toArray()));
     }
-    SlotSet wanted = slots;
+    start(source, target, slots);
+  }
+
+  private void start(SimNode source, SimNode target, SlotSet slots) {
     if (source != target
         && !slots.isEmpty()
         && rules.moves.stream()
-            .noneMatch(move -> move.isRunning() && move.slots.intersects(wanted))) {
+            .noneMatch(move -> move.isRunning() && move.slots.intersects(slots))) {
       rules.start(source, target, slots);
+    }
+  }
+
+  /** The shard dissolves once it has given its last slot away, and its nodes join the taker. */
+  private void drain() {
+    List<SimNode> voters =
+        simulation.nodes.stream()
+            .filter(node -> node.isResponsive() && node.view.myself().isVoter())
+            .toList();
+    if (voters.size() > 2) {
+      SimNode source = voters.get(random.nextInt(voters.size()));
+      start(source, voters.get(random.nextInt(voters.size())), source.view.myself().slots());
+    }
+  }
+
+  private void crashAShard() {
+    long shardId = simulation.anyNode().view.shard().id();
+    for (SimNode node : simulation.nodes) {
+      if (node.isRunning() && node.view.shard().id() == shardId) {
+        node.crash();
+        simulation.after(random.nextLong(MAX_FAULT_MS), node::start);
+      }
     }
   }
 
@@ -73,7 +97,36 @@ final class MoveChaos {
         && spare.view.replicasOf(primary).size() > 1) {
       simulation.note(spare.name, "stands alone");
       rules.standAlone(spare);
+      SimNode source = simulation.anyNode();
+      simulation.after(
+          random.nextLong(1000),
+          () -> {
+            if (source.isResponsive() && spare.isResponsive() && spare.view.myself().isPrimary()) {
+              start(
+                  source,
+                  spare,
+                  source.view.myself().slots().intersection(SlotSet.of(SimCopy.WATCHED)));
+            }
+          });
+      giveAReplica(spare);
     }
+  }
+
+  private void giveAReplica(SimNode primary) {
+    SimNode other = simulation.anyNode();
+    simulation.after(
+        random.nextLong(300),
+        () -> {
+          if (other.isResponsive()
+              && other.protocol.state.myself.replica
+              && other.view.node(primary.id()).orElseThrow().isPrimary()) {
+            try {
+              other.run(protocol -> protocol.nodes().replicate(primary.id()));
+            } catch (RefusedException e) {
+              simulation.note(other.name, e.getMessage());
+            }
+          }
+        });
   }
 
   private void ambush(SimNode node, SlotMove move) {

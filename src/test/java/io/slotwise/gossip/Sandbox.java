@@ -1,5 +1,6 @@
 package io.slotwise.gossip;
 
+import io.slotwise.slot.SlotSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -69,8 +70,28 @@ final class Sandbox implements LocalData {
   }
 
   @Override
-  public long replicationOffset() {
-    return 1;
+  public long shardId() {
+    return ShardRecord.UNKNOWN;
+  }
+
+  @Override
+  public Standing standing() {
+    return new Standing(0, 1);
+  }
+
+  @Override
+  public String sourceId() {
+    return "";
+  }
+
+  @Override
+  public boolean holdsKeysIn(SlotSet slots) {
+    return true;
+  }
+
+  @Override
+  public boolean isEmpty() {
+    return false;
   }
 
   @Override

@@ -5,7 +5,9 @@ import static java.lang.Integer.parseInt;
 import io.slotwise.slot.SlotSet;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -14,6 +16,7 @@ import java.util.stream.Collectors;
 final class Scenario {
   private final Simulation simulation;
   private final List<String> printed = new ArrayList<>();
+  private final Map<SimNode, SimCopy> backups = new HashMap<>();
   private long confirmedEpoch;
 
   Scenario(Simulation simulation) {
@@ -39,8 +42,12 @@ final class Scenario {
       case "start" -> nodes(arguments).forEach(SimNode::start);
       case "freeze" -> nodes(arguments).forEach(SimNode::freeze);
       case "thaw" -> nodes(arguments).forEach(SimNode::thaw);
-      case "wipe" -> nodes(arguments).forEach(node -> node.data.offset = 0);
-      case "lose-writes" -> nodes(arguments).forEach(node -> node.data.keepOnlyTheFirstWrite());
+      case "wipe" -> nodes(arguments).forEach(node -> node.data.files.wipe());
+      case "files" -> simulation.files = SimFiles.Setting.valueOf(words.get(1));
+      case "stop" -> stop(nodes(arguments));
+      case "back-up" -> nodes(arguments).forEach(node -> backups.put(node, node.data.memory));
+      case "restore" ->
+          nodes(arguments).forEach(node -> node.data.files.content = backups.get(node));
       case "name" -> reconfigure(arguments, node -> node.hostname = node.name + ".example");
       case "no-failover" -> reconfigure(arguments, node -> node.noFailover = true);
       case "shuffle-ips" -> shuffleIps();
@@ -80,6 +87,11 @@ final class Scenario {
       case "adopt" -> transfer.adopt(slots(words), id(words.get(3)), confirmedEpoch);
       default -> throw new IllegalArgumentException("unknown step " + words);
     }
+  }
+
+  private void stop(List<SimNode> nodes) {
+    nodes.forEach(node -> node.stopInOrder(() -> {}));
+    simulation.await("the stop", 1000, () -> nodes.stream().noneMatch(SimNode::isRunning));
   }
 
   private void onConfirmation(OptionalLong epoch) {

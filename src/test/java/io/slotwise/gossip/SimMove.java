@@ -10,7 +10,7 @@ import java.util.function.Function;
  * step by step to the source's offer, and gives up when the two sides cannot talk.
  */
 final class SimMove {
-  private static final long STEP_LIMIT_MS = 3000;
+  private static final long STEP_LIMIT_MS = 4000;
 
   /** How far a scenario lets a move go by itself. */
   enum Step {
@@ -96,7 +96,10 @@ final class SimMove {
                   target, handOver -> handOver.imports().tryReserve(name, source.id(), slots));
       case COPY -> target.view.ledger().firm() && write(() -> rules.beginCopy(target, slots));
       case PAUSE -> isClear(source, this::obstacleToOffer) && write(this::pause);
-      case SEAL -> isClear(target, handOver -> handOver.imports().trySeal(name, sealOffset));
+      case SEAL ->
+          isClear(target, handOver -> handOver.imports().obstacleToSeal(name, sealOffset))
+              && target.data.files.syncArrivals(slots, sealOffset)
+              && isClear(target, handOver -> handOver.imports().trySeal(name, sealOffset));
       case OFFER -> isClear(source, this::offer);
       case DONE -> false;
     };
@@ -104,7 +107,7 @@ final class SimMove {
 
   private void pause() {
     paused = true;
-    rules.completeCopy(source, target, slots);
+    rules.completeCopy(name, source, target, slots);
   }
 
   private boolean write(Runnable change) {
@@ -113,7 +116,8 @@ final class SimMove {
             && target.view.ledger().has(name, SlotMove.Phase.IMPORTING);
     if (open) {
       change.run();
-      sealOffset = ++target.data.offset;
+      target.data.change(target.data.memory.logged());
+      sealOffset = target.data.memory.offset();
     }
     return open;
   }

@@ -1,5 +1,6 @@
 package io.slotwise.gossip;
 
+import io.slotwise.slot.SlotSet;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
@@ -31,9 +32,18 @@ final class SimNode {
   ClusterView saved;
   boolean writesPaused;
   long thawedMs;
+  long startedMs;
+
+  /** It is stopping in order, and takes no more writes. */
+  boolean stopping;
+
+  boolean stoppedEmpty;
 
   /** An operator has let it promote itself without votes. */
   boolean takesOver;
+
+  /** When an operator last told it to fail over without its primary. */
+  long forcedMs;
 
   /** Cleared to take the rule away. */
   boolean savesBeforeSending = true;
@@ -47,7 +57,7 @@ final class SimNode {
   SimNode(Simulation simulation, String name) {
     this.simulation = simulation;
     this.name = name;
-    this.data = new SimData(simulation);
+    this.data = new SimData(simulation, this);
     this.ip = simulation.network.newIp();
   }
 
@@ -60,7 +70,12 @@ final class SimNode {
   }
 
   boolean isResponsive() {
-    return isRunning() && !frozen;
+    return isRunning() && !frozen && !stopping;
+  }
+
+  /** Such an order lasts five seconds, and the promotion is saved a moment later. */
+  boolean wasForced() {
+    return simulation.nowMs - forcedMs < 5500;
   }
 
   boolean acceptsWrites() {
@@ -79,15 +94,53 @@ final class SimNode {
 
   void start() {
     ClusterView loaded = saved == null ? null : NodesParser.parse(NodesText.file(saved));
+    data.load();
+    startedMs = simulation.nowMs;
     protocol =
         new ClusterProtocol(loaded, settings(), data, simulation.random.split(), simulation.nowMs);
     view = protocol.view();
+    if (loaded != null) {
+      // As in the bus, the new term is on the disk before anything else happens.
+      saved = view;
+      simulation.note(name, "starts at " + data.standing());
+    }
+    data.follow(view, view);
     simulation.invariants.forEach(invariant -> invariant.onStart(this));
     schedule(simulation.random.nextLong(ClusterProtocol.TICK_MS), this::tick);
   }
 
   void crash() {
     simulation.note(name, "crashes");
+    stoppedEmpty = stopping && stoppedEmpty;
+    data.recovering = true;
+    simulation.invariants.forEach(invariant -> invariant.onCrash(this));
+    end();
+  }
+
+  /** Records the stop, secures the data, ends the process, and then runs the action. */
+  void stopInOrder(Runnable whenStopped) {
+    stopping = true;
+    stoppedEmpty = data.isEmpty();
+    ends.values().forEach(simulation.network::close);
+    ends.clear();
+    run(protocol -> protocol.nodes().stop());
+    finishStop(whenStopped);
+  }
+
+  private void finishStop(Runnable whenStopped) {
+    if (!outputs.isEmpty()) {
+      schedule(1, () -> finishStop(whenStopped));
+      return;
+    }
+    simulation.note(name, "stops in order");
+    data.files.stopInOrder();
+    data.recovering = true;
+    simulation.invariants.forEach(invariant -> invariant.onCrash(this));
+    end();
+    whenStopped.run();
+  }
+
+  private void end() {
     ends.values().forEach(simulation.network::close);
     ends.clear();
     outputs.clear();
@@ -95,7 +148,7 @@ final class SimNode {
     protocol = null;
     frozen = false;
     writesPaused = false;
-    data.source = null;
+    stopping = false;
   }
 
   /** Stops the process without closing its sockets, like SIGSTOP or a long collection. */
@@ -146,6 +199,10 @@ final class SimNode {
   }
 
   void accept(SimNetwork.End end) {
+    if (stopping) {
+      simulation.network.close(end);
+      return;
+    }
     whenAwake(
         () ->
             run(
@@ -226,18 +283,15 @@ final class SimNode {
   }
 
   private void tick() {
+    if (stopping) {
+      return;
+    }
     run(ClusterProtocol::tick);
     if (acceptsWrites()) {
-      data.offset++;
+      data.change(data.memory.withOtherKeys(true).logged());
     }
-    SimNode primary = view.myself().replica() ? simulation.withId(view.myself().primaryId()) : null;
-    if (primary != null
-        && primary.isResponsive()
-        && primary.view.myself().isPrimary()
-        && !primary.view.yielding()
-        && simulation.network.connects(this, primary)) {
-      data.copyFrom(primary);
-    }
+    data.tick();
+    simulation.invariants.forEach(invariant -> invariant.onTick(this));
     schedule(ClusterProtocol.TICK_MS, this::tick);
   }
 
@@ -274,6 +328,7 @@ final class SimNode {
     if (output.view() != null) {
       ClusterView previous = view;
       view = output.view();
+      data.follow(view, previous);
       simulation.invariants.forEach(invariant -> invariant.onView(this, previous));
     }
     output.effects().forEach(this::apply);
@@ -286,7 +341,9 @@ final class SimNode {
         invariant.onSend(this, end.other.node, send.message());
       }
       simulation.network.send(end, send.message());
-    } else if (effect instanceof Effect.Dial dial) {
+    } else if (effect instanceof Effect.DropKeys drop) {
+      dropKeys(drop.slots());
+    } else if (effect instanceof Effect.Dial dial && !stopping) {
       ends.put(dial.link(), simulation.network.dial(this, dial));
     } else if (effect instanceof Effect.Close close && ends.containsKey(close.link())) {
       simulation.network.close(ends.remove(close.link()));
@@ -297,6 +354,18 @@ final class SimNode {
       writesPaused = false;
     } else if (effect instanceof Effect.Note note) {
       simulation.note(name, note.text());
+    }
+  }
+
+  /** The keys of a move are left to its record. */
+  private void dropKeys(SlotSet slots) {
+    if (view.myself().isPrimary() && !view.yielding()) {
+      SlotSet stray = slots.minus(view.myself().slots()).minus(view.ledger().slots());
+      data.change(
+          data.memory
+              .without(stray)
+              .withOtherKeys(data.memory.otherKeys() && view.myself().isVoter())
+              .logged());
     }
   }
 }

@@ -21,6 +21,7 @@ import java.util.function.Supplier;
  */
 final class Simulation {
   static final long NODE_TIMEOUT_MS = 2000;
+  private static final int NOTES = Integer.getInteger("simulation.notes", 70);
   private static final long START_MS = 1_800_000_000_000L;
 
   final long seed;
@@ -29,6 +30,9 @@ final class Simulation {
   final List<SimNode> nodes = new ArrayList<>();
   final List<Invariant> invariants = new ArrayList<>(Invariants.all(this));
   long nowMs = START_MS;
+
+  /** How the nodes that are added keep their data. */
+  SimFiles.Setting files = SimFiles.Setting.EVERYSEC;
 
   /** Run on a node after each of its events, to take a safety rule away. */
   Consumer<SimNode> sabotage = node -> {};
@@ -71,12 +75,20 @@ final class Simulation {
       }
     }
     awaitConvergence(30_000);
+    await(
+        "every replica has synced",
+        30_000,
+        () ->
+            nodes.stream()
+                .allMatch(
+                    node -> !node.view.myself().replica() || node.protocol.state.isUpToDate()));
     runFor(500);
     return this;
   }
 
   SimNode add(String name) {
     SimNode node = new SimNode(this, name);
+    node.data.files.setting = files;
     nodes.add(node);
     node.start();
     return node;
@@ -129,7 +141,7 @@ final class Simulation {
 
   void note(String subject, String text) {
     recentNotes.add((nowMs - START_MS) + " " + subject + ": " + text);
-    if (recentNotes.size() > 70) {
+    if (recentNotes.size() > NOTES) {
       recentNotes.remove();
     }
   }

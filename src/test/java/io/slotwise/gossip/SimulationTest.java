@@ -1,7 +1,6 @@
 package io.slotwise.gossip;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import java.util.function.Consumer;
@@ -73,7 +72,7 @@ class SimulationTest {
       replica.run(protocol -> protocol.nodes().failover(FailoverMode.PLANNED));
       simulation.await("the promotion", 5000, () -> replica.protocol.view().myself().isPrimary());
 
-      assertThat(replica.data.offset).isCloseTo(primary.data.offset + 1, within(1L));
+      assertThat(Version.contains(replica.data.memory.log(), primary.data.memory.log())).isTrue();
       while (primary.view.myself().isPrimary()) {
         assertThat(primary.acceptsWrites()).isFalse();
         simulation.runFor(1);

@@ -76,9 +76,19 @@ class PromotionTest {
     }
 
     @Override
-    public void promote() {
+    public void lead(long shardId, long term, boolean inherits) {
       permission.join();
-      real.promote();
+      real.lead(shardId, term, inherits);
+    }
+
+    @Override
+    public String sourceId() {
+      return real.sourceId();
+    }
+
+    @Override
+    public CompletableFuture<?> whenReplicated(long offset) {
+      return real.whenReplicated(offset);
     }
 
     @Override

@@ -32,7 +32,7 @@ class AofDamageTest {
     for (String write : List.of(encode("SET", "n", "*1\r\n$1\r\nx\r\n"), transaction)) {
       for (int kept = 0; kept < write.length(); kept++) {
         Disks.write(file, INCR + write.substring(0, kept) + "\0".repeat(kept % 2 * 5000));
-        AofLoader.load(engine, new DataFiles(engine), List.of(file));
+        AofLoader.load(engine, new DataFiles(engine), List.of(file), new AofHistory(engine));
         assertThat(node.call("GET", "n")).isEqualTo("1");
         assertThat(Disks.read(file)).isEqualTo(INCR);
       }

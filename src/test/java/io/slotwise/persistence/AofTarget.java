@@ -40,7 +40,7 @@ public final class AofTarget implements Target {
   public boolean accepts(byte[] input) throws IOException {
     Files.write(file, input);
     try {
-      AofLoader.load(node.engine(), files, List.of(file));
+      AofLoader.load(node.engine(), files, List.of(file), new AofHistory(node.engine()));
       return true;
     } catch (ConfigException e) {
       assertThat(e.getMessage()).doesNotContain("\"ERR " + DataEngine.INTERNAL_ERROR);

@@ -73,7 +73,12 @@ public final class DumpCommands {
         .command("restore-asking", -4, WRITE, DENYOOM, ASKING)
         .key(OVERWRITE)
         .in(Category.DANGEROUS)
-        .runs(call -> restore(call, payloads), "Creates a key in a slot that is being imported.");
+        .runs(
+            call -> {
+              restore(call, payloads);
+              call.client().noteArrival();
+            },
+            "Creates a key in a slot that is being imported.");
   }
 
   /** What {@code DUMP} gives for a key that exists. */

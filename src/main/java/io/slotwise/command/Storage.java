@@ -1,0 +1,16 @@
+package io.slotwise.command;
+
+/** What replication, moves and the autopilot need from the node's files. Thread-safe. */
+public interface Storage {
+  /**
+   * Whether the files, if the node keeps any, have caught up with its last full sync, promotion or
+   * new slots. Until then another node's files may be the only ones with that data.
+   */
+  boolean hasCaughtUp();
+
+  /** Whether {@code appendfsync always} is set, and a restart would not find the present data. */
+  boolean breaksPromise();
+
+  /** Replicas get the log up to here. {@link Engine#wake()} is called when that limit rises. */
+  long shareableOffset();
+}
