@@ -57,6 +57,11 @@ final class ClusterState {
   /** When this replica's primary last said that it knows of it; zero for never. */
   long acknowledgedMs;
 
+  /** When any primary last said so, and since when there has been no long gap in that. */
+  private long lastAcknowledgedMs;
+
+  private long acknowledgedSinceMs;
+
   /** The replica that is being told that writes are paused for it. */
   @Nullable Peer pausedFor;
 
@@ -90,14 +95,30 @@ final class ClusterState {
 
   /**
    * Whether this replica has kept in touch well enough to be elected. Having the data is not
-   * enough: a primary that does not hear of it on the bus moves slots without waiting for it.
+   * enough: a primary that does not hear of it on the bus moves slots without waiting for it. So it
+   * must have been in sync since the primary has known of it.
    */
   boolean isUpToDate() {
     long maxAgeMs = settings.maxDataAgeMs();
     boolean acknowledged = acknowledgedMs != 0 && since(acknowledgedMs) <= maxAgeMs;
+    boolean knownAsRedis = myself.shardPrimary().isKnownAsRedis();
+    if (maxAgeMs == Long.MAX_VALUE) {
+      // The operator takes a copy of any age, and so one from a file too.
+      return (acknowledged || knownAsRedis)
+          && (copy.isSynced() || copy.holdsData() || !copy.standing().equals(Standing.NONE));
+    }
     return copy.isSynced()
         && copy.ageMs() <= maxAgeMs
-        && (acknowledged || myself.shardPrimary().isKnownAsRedis());
+        && (knownAsRedis || (acknowledged && copy.ageMs() <= since(acknowledgedSinceMs)));
+  }
+
+  /** This replica's primary has said that it knows of it. */
+  void acknowledge() {
+    if (lastAcknowledgedMs == 0 || since(lastAcknowledgedMs) > settings.maxDataAgeMs()) {
+      acknowledgedSinceMs = nowMs;
+    }
+    lastAcknowledgedMs = nowMs;
+    acknowledgedMs = nowMs;
   }
 
   /** Whether this node is a primary that knows of no reason to give way to a replica. */

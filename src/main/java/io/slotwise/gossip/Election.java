@@ -86,7 +86,7 @@ final class Election {
       return false;
     }
     if (!primary.has(Trait.YIELDING)) {
-      return state.isUpToDate();
+      return state.isUpToDate() && !Voting.isBackWithMore(state, primary, state.copy.standing());
     }
     // However old this copy is, it may be better than what the primary has come back with.
     Standing mine = state.copy.standing();

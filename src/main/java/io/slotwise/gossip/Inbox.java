@@ -73,7 +73,7 @@ record Inbox(
     boolean wasMyReplica = sender.primary == state.myself;
     claims.onHeader(sender, header);
     if (sender == state.myself.primary && sender.has(Trait.ACKNOWLEDGES_REPLICA)) {
-      state.acknowledgedMs = state.nowMs;
+      state.acknowledge();
     } else if (sender.primary == state.myself && !wasMyReplica) {
       messenger.ping(sender);
     }

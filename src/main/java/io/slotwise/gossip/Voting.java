@@ -17,6 +17,14 @@ final class Voting {
     return primary.votedFor != null && state.since(primary.votedMs) < 2 * state.nodeTimeoutMs();
   }
 
+  /** The mark of a failure outlasts the failure, and must not let a worse copy win meanwhile. */
+  static boolean isBackWithMore(ClusterState state, Peer primary, Standing candidate) {
+    return primary.tellsTerms()
+        && primary.heardMs > primary.failedMs
+        && state.since(primary.heardMs) <= state.nodeTimeoutMs()
+        && primary.standing.isAheadOf(candidate);
+  }
+
   void onRequest(Peer candidate, Header request) {
     Peer primary = candidate.primary;
     if (!state.myself.isVoter() || primary == null) {
@@ -46,6 +54,13 @@ final class Voting {
     boolean replaceable = primary == state.myself ? state.yielding : primary.hasFailed();
     if (!replaceable && !request.forced()) {
       return "its primary has not failed";
+    }
+    Standing offered =
+        candidate.tellsTerms()
+            ? request.standing()
+            : new Standing(primary.standing.term(), request.standing().offset());
+    if (!request.forced() && isBackWithMore(state, primary, offered)) {
+      return "its primary is back, with more data";
     }
     // The wait keeps two replicas from winning in turn, so it need not hold back the same one.
     if (hasLiveVote(state, primary) && primary.votedFor != candidate) {

@@ -82,7 +82,8 @@ class CommandTableWalkTest {
         .containsExactlyInAnyOrder(
             """
             slotshashkey slotsinfo slotsimport|help slotsimport|reserve slotsimport|seal \
-            slotsimport|sync slotsmgrt-async-cancel slotsmgrt-async-fence slotsmgrt-async-status \
+            slotsimport|sync slotsimport|format \
+            slotsmgrt-async-cancel slotsmgrt-async-fence slotsmgrt-async-status \
             slotsrestore-async-ack slotsrestore-async-auth slotsrestore-async-select"""
                 .split(" "));
   }

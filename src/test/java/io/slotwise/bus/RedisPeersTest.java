@@ -13,6 +13,7 @@ import io.slotwise.gossip.NodeInfo;
 import io.slotwise.gossip.Publication;
 import io.slotwise.testing.Programs;
 import io.slotwise.testing.RedisCli;
+import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
@@ -143,9 +144,10 @@ class RedisPeersTest {
   @Test
   void aSlotwiseReplicaIsElectedByTheVotesOfRedis() {
     ServerProcess doomed = newRedis(TIMEOUT);
-    TestNode heir = newNode(TIMEOUT, "cluster-replica-validity-factor 0");
+    TestNode heir = newNode(TIMEOUT);
     try (TestCluster cluster =
         TestCluster.formed(3, List.of(doomed, newRedis(TIMEOUT), newRedis(TIMEOUT), heir))) {
+      Replicating.awaitLink(heir);
       doomed.kill();
 
       eventually().until(() -> "+OK".equals(heir.call("SET", tagOf(0), "mine")));

@@ -68,7 +68,11 @@ final class Invariants {
       NodeInfo myself = node.view.myself();
       if (previous.myself().replica() && myself.isVoter() && !node.takesOver) {
         long epoch = myself.configEpoch();
-        long voters = node.view.nodes().stream().filter(NodeInfo::isVoter).count();
+        // The winner in a shard that had no slots yet may have taken its first ones since.
+        boolean newVoter =
+            previous.primaryOf(previous.myself()).filter(NodeInfo::isVoter).isEmpty();
+        long voters =
+            node.view.nodes().stream().filter(NodeInfo::isVoter).count() - (newVoter ? 1 : 0);
         simulation.check(
             Collections.frequency(votesOf(epoch).values(), node) > voters / 2,
             () -> "promotion by majority: " + node.name + " in epoch " + epoch);

@@ -74,14 +74,14 @@ final class Simulation {
         nodes.get(at).run(protocol -> protocol.nodes().replicate(primary.id()));
       }
     }
-    awaitConvergence(30_000);
     await(
         "every replica has synced",
         30_000,
         () ->
             nodes.stream()
-                .allMatch(
-                    node -> !node.view.myself().replica() || node.protocol.state.isUpToDate()));
+                .map(node -> node.protocol.state)
+                .allMatch(state -> !state.myself.replica || state.isUpToDate()));
+    awaitConvergence(30_000);
     runFor(500);
     return this;
   }
