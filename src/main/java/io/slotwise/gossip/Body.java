@@ -18,8 +18,11 @@ sealed interface Body {
     }
   }
 
-  /** Only between Slotwise nodes: the sender's ledger, and what it has of the receiver's. */
-  record MoveReport(MoveLedger ledger, long echoedRevision) {}
+  /**
+   * Only between Slotwise nodes: the sender's ledger, what it has of the receiver's, and for its
+   * own replicas its open slots.
+   */
+  record MoveReport(MoveLedger ledger, long echoedRevision, OpenSlots open) {}
 
   record Ban(String nodeId, long seconds) {}
 

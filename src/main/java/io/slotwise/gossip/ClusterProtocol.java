@@ -212,9 +212,11 @@ public final class ClusterProtocol {
     transfer.advance();
     handOver.advance();
     availability.evaluate();
-    if (state.hasNews) {
+    if (state.hasNews || state.hasNewsForReplicas) {
+      boolean forAll = state.hasNews;
       state.hasNews = false;
-      messenger.announce(peer -> true);
+      state.hasNewsForReplicas = false;
+      messenger.announce(peer -> forAll || peer.primary == state.myself);
     }
     return state.takeOutput();
   }

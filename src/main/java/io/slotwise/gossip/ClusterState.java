@@ -68,6 +68,8 @@ final class ClusterState {
   /** Everyone should hear of a change now, not at the next ping. */
   boolean hasNews;
 
+  boolean hasNewsForReplicas;
+
   private final Map<String, Peer> byId = new HashMap<>();
   private final List<Peer> peers = new ArrayList<>();
   private final List<Effect> effects = new ArrayList<>();
@@ -128,8 +130,14 @@ final class ClusterState {
 
   /** Whether a primary has slots, or takes part in a move that may bring it some. */
   boolean isOwner(Peer node) {
+    if (node.isVoter() || !node.isPrimary()) {
+      return node.isVoter();
+    }
     MoveLedger moves = node == myself || node == myself.primary ? ledger : node.ledger;
-    return node.isVoter() || (node.isPrimary() && moves != null && moves.hasImports());
+    OpenSlots open = node == myself ? OpenSlots.of(this) : node.openSlots;
+    return (moves != null && moves.hasImports())
+        || (open != null && !open.importing().isEmpty())
+        || node.has(Trait.YIELDING);
   }
 
   /** Every node but this one. */

@@ -45,6 +45,7 @@ final class LedgerKeeper {
     sender.ledgerHeardMs = state.nowMs;
     sender.ledger = header.primaryId() == null ? report.ledger() : null;
     sender.echoedRevision = report.echoedRevision();
+    sender.openSlots = sender == state.myself.primary && sender.tellsTerms() ? report.open() : null;
     followPrimary();
     if (sender == state.myself.primary && sender.ledger != null) {
       // What it neither claims nor offers has left, though the new owner is not known here yet.

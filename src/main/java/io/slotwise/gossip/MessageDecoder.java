@@ -144,6 +144,8 @@ public final class MessageDecoder {
         bans.add(new Body.Ban(nodeId(), frame.getLong()));
       } else if (type == Wire.EXTENSION_MOVES && dataBytes > Wire.MOVES_HEAD_BYTES) {
         moves = moveReport(dataBytes - Wire.MOVES_HEAD_BYTES);
+      } else if (type == Wire.EXTENSION_OPEN_SLOTS && moves != null) {
+        moves = new Body.MoveReport(moves.ledger(), moves.echoedRevision(), openSlots(dataBytes));
       }
       frame.position(end);
     }
@@ -154,9 +156,18 @@ public final class MessageDecoder {
     long echoedRevision = frame.getLong();
     boolean firm = frame.get() != 0;
     try {
-      return new Body.MoveReport(MoveLedger.parse(text(textBytes), firm), echoedRevision);
+      return new Body.MoveReport(
+          MoveLedger.parse(text(textBytes), firm), echoedRevision, OpenSlots.NONE);
     } catch (IllegalArgumentException e) {
       throw new MalformedFrameException("invalid slot moves");
+    }
+  }
+
+  private OpenSlots openSlots(int textBytes) throws MalformedFrameException {
+    try {
+      return OpenSlots.parse(text(textBytes));
+    } catch (IllegalArgumentException e) {
+      throw new MalformedFrameException("invalid open slots");
     }
   }
 

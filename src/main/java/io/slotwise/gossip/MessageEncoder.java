@@ -33,7 +33,7 @@ public final class MessageEncoder {
   private static int bodyBytes(Body body) {
     if (body instanceof Body.Heartbeat heartbeat) {
       return heartbeat.rumors().size() * Wire.RUMOR_BYTES
-          + hostnameBytes(heartbeat.hostname())
+          + textBytes(heartbeat.hostname())
           + movesBytes(heartbeat.moves());
     } else if (body instanceof Body.Failure) {
       return NodeIds.LENGTH;
@@ -46,14 +46,15 @@ public final class MessageEncoder {
     return 0;
   }
 
-  private static int hostnameBytes(String hostname) {
-    return hostname.isEmpty() ? 0 : extensionBytes(hostname.length());
+  private static int textBytes(String text) {
+    return text.isEmpty() ? 0 : extensionBytes(text.length());
   }
 
   private static int movesBytes(Body.@Nullable MoveReport moves) {
     return moves == null
         ? 0
-        : extensionBytes(Wire.MOVES_HEAD_BYTES + moves.ledger().text().length());
+        : extensionBytes(Wire.MOVES_HEAD_BYTES + moves.ledger().text().length())
+            + textBytes(moves.open().text());
   }
 
   /** The extension's head, the data and at least one NUL, in whole words of eight bytes. */
@@ -102,14 +103,18 @@ public final class MessageEncoder {
     heartbeat.rumors().forEach(rumor -> writeRumor(frame, rumor));
     String hostname = heartbeat.hostname();
     if (!hostname.isEmpty()) {
-      addExtension(frame, Wire.EXTENSION_HOSTNAME, hostnameBytes(hostname)).put(ascii(hostname));
+      addExtension(frame, Wire.EXTENSION_HOSTNAME, textBytes(hostname)).put(ascii(hostname));
     }
     Body.MoveReport moves = heartbeat.moves();
     if (moves != null) {
-      addExtension(frame, Wire.EXTENSION_MOVES, movesBytes(moves))
+      String open = moves.open().text();
+      addExtension(frame, Wire.EXTENSION_MOVES, movesBytes(moves) - textBytes(open))
           .putLong(moves.echoedRevision())
           .put((byte) (moves.ledger().firm() ? 1 : 0))
           .put(ascii(moves.ledger().text()));
+      if (!open.isEmpty()) {
+        addExtension(frame, Wire.EXTENSION_OPEN_SLOTS, textBytes(open)).put(ascii(open));
+      }
     }
   }
 

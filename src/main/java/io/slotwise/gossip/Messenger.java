@@ -43,7 +43,9 @@ final class Messenger {
     return receiver == null || !receiver.has(Trait.SLOTWISE)
         ? null
         : new Body.MoveReport(
-            state.ledger, receiver.ledger == null ? 0 : receiver.ledger.revision());
+            state.ledger,
+            receiver.ledger == null ? 0 : receiver.ledger.revision(),
+            receiver.primary == state.myself ? OpenSlots.of(state) : OpenSlots.NONE);
   }
 
   /** Tells nodes how things stand, with a PONG that answers nothing. */

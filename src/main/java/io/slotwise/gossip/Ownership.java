@@ -82,6 +82,8 @@ final class Ownership {
   /** Makes this replica the primary of its shard, without the slots that have left it. */
   void replacePrimary(long epoch) {
     Peer myself = state.myself;
+    OpenSlots open = myself.shardPrimary().openSlots;
+    boolean fromFile = !state.copy.isSynced();
     state.copy.takeOver(epoch);
     unassign(state.withheld.minus(state.ledger.slots(SlotMove::isExport)));
     SlotSet slots = myself.shardPrimary().slots;
@@ -90,6 +92,13 @@ final class Ownership {
     state.lastVoteEpoch = state.currentEpoch;
     state.raiseConfigEpoch(myself, epoch);
     assign(slots, myself);
+    if (open != null) {
+      open.inherit(state);
+    }
+    if (open != null && fromFile) {
+      // The file may have keys of slots that have left since it was written.
+      state.emit(new Effect.DropKeys(SlotSet.range(0, SlotSet.SLOT_COUNT - 1).minus(slots)));
+    }
   }
 
   /** Takes a new config epoch without asking anyone, unless this node has the highest already. */

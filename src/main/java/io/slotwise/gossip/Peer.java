@@ -72,6 +72,9 @@ final class Peer {
   /** Its moves as last heard; null unless it told them as a primary. */
   @Nullable MoveLedger ledger;
 
+  /** What it last told this node, as its primary; null if it has not, or never does. */
+  @Nullable OpenSlots openSlots;
+
   long ledgerRevision;
   long ledgerHeardMs;
 

@@ -61,7 +61,7 @@ public final class SlotAdministration {
       throw new RefusedException("I'm not the owner of hash slot " + slot);
     }
     state.migrating.put(slot, counterpart(targetId));
-    state.changedDurably();
+    tellReplicas();
   }
 
   public void setImporting(int slot, String sourceId) {
@@ -70,14 +70,14 @@ public final class SlotAdministration {
       throw new RefusedException("I'm already the owner of hash slot " + slot);
     }
     state.importing.put(slot, counterpart(sourceId));
-    state.changedDurably();
+    tellReplicas();
   }
 
   public void setStable(int slot) {
     requirePrimary();
     state.migrating.remove(slot);
     state.importing.remove(slot);
-    state.changedDurably();
+    tellReplicas();
   }
 
   /** {@code SETSLOT NODE}; {@code holdsKeys} is whether this node has any in the slot. */
@@ -102,6 +102,11 @@ public final class SlotAdministration {
     if (givesAway && myself.slots.isEmpty() && state.settings.allowReplicaMigration()) {
       ownership.follow(owner, "it was given this node's last slot");
     }
+  }
+
+  private void tellReplicas() {
+    state.changedDurably();
+    state.hasNewsForReplicas = true;
   }
 
   private Peer counterpart(String id) {

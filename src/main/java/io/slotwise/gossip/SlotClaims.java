@@ -1,6 +1,7 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +40,8 @@ final class SlotClaims {
     leaveChain();
     followSuccessor();
     followHeirOfEmptyShard(sender);
+    redirectOpenSlots(state.migrating, sender);
+    redirectOpenSlots(state.importing, sender);
   }
 
   void onUpdate(Body.Update update) {
@@ -164,6 +167,26 @@ final class SlotClaims {
         && state.copy.isShardOf(sender)
         && sender.configEpoch > primary.configEpoch) {
       ownership.follow(sender, "it has taken over the shard");
+    }
+  }
+
+  /** The other side of a classic move has failed over, and its successor has the keys. */
+  private void redirectOpenSlots(Map<Integer, Peer> open, Peer sender) {
+    if (open.isEmpty() || !sender.isPrimary() || sender.shardId == ShardRecord.UNKNOWN) {
+      return;
+    }
+    for (Map.Entry<Integer, Peer> slot : open.entrySet()) {
+      Peer other = slot.getValue();
+      boolean replaced = other.replica || sender.configEpoch > other.configEpoch;
+      boolean sameShard =
+          other.shardId == ShardRecord.UNKNOWN
+              ? other == sender.formerPrimary
+              : other.shardId == sender.shardId;
+      if (other != sender && replaced && sameShard) {
+        slot.setValue(sender);
+        state.changedDurably();
+        state.hasNewsForReplicas = true;
+      }
     }
   }
 

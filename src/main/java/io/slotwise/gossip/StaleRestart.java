@@ -75,6 +75,8 @@ final class StaleRestart {
       goOn();
     } else if (state.since(declaredMs) >= REPEAT_MS && heirs.stream().anyMatch(this::canTakeOver)) {
       declaredMs = state.nowMs;
+      // A heartbeat first, with the moves that the winner is to go on with.
+      messenger.announce(peer -> peer.primary == state.myself);
       messenger.broadcastFailure(state.myself);
     }
   }

@@ -60,6 +60,9 @@ final class Wire {
   /** Ours: i64 echoed revision, u8 firm, and the ledger's text. Redis is never sent one. */
   static final int EXTENSION_MOVES = 0x536c;
 
+  /** Ours, after that one: the text of {@link OpenSlots}, unless there are none. */
+  static final int EXTENSION_OPEN_SLOTS = 0x536d;
+
   static final int MOVES_HEAD_BYTES = Long.BYTES + 1;
 
   private Wire() {}

@@ -42,6 +42,17 @@ class MessageCodecTest {
   static Stream<Message> messages() {
     return Stream.of(
         new Message(MessageType.PING, HEADER, HEARTBEAT),
+        new Message(
+            MessageType.PONG,
+            HEADER,
+            new Body.Heartbeat(
+                List.of(),
+                "",
+                List.of(),
+                new Body.MoveReport(
+                    MoveLedger.EMPTY,
+                    4,
+                    OpenSlots.parse(">" + OTHER + ":1-3 7;<" + SENDER + ":9")))),
         new Message(MessageType.FAIL, HEADER, new Body.Failure(OTHER)),
         new Message(MessageType.UPDATE, HEADER, new Body.Update(OTHER, 3, SlotSet.range(5, 99))),
         new Message(MessageType.AUTH_REQUEST, HEADER, Body.NONE));

@@ -14,12 +14,20 @@ import java.util.stream.IntStream;
  * @param log stands for the whole copy
  * @param slots the keys of each of the {@link #WATCHED} slots; never changed
  * @param otherKeys whether any other slot has keys
+ * @param pieced whether it comes from a snapshot and the keys that arrived after that
  */
-record SimCopy(Lineage lineage, long offset, Version log, List<Version> slots, boolean otherKeys) {
+record SimCopy(
+    Lineage lineage,
+    long offset,
+    Version log,
+    List<Version> slots,
+    boolean otherKeys,
+    boolean pieced) {
   static final int[] WATCHED = {0, 3000, 6000, 9000, 12_000, 16_000};
 
   static SimCopy empty(String id) {
-    return new SimCopy(Lineage.of(id), 0, null, Arrays.asList(new Version[WATCHED.length]), false);
+    return new SimCopy(
+        Lineage.of(id), 0, null, Arrays.asList(new Version[WATCHED.length]), false, false);
   }
 
   static IntStream watchedOf(SlotSet slots) {
@@ -45,13 +53,13 @@ record SimCopy(Lineage lineage, long offset, Version log, List<Version> slots, b
 
   /** After one more entry of the change log. */
   SimCopy logged() {
-    return new SimCopy(lineage, offset + 1, Version.after(log), slots, otherKeys);
+    return new SimCopy(lineage, offset + 1, Version.after(log), slots, otherKeys, pieced);
   }
 
   SimCopy with(int slot, Version keys) {
     List<Version> changed = new ArrayList<>(slots);
     changed.set(Arrays.binarySearch(WATCHED, slot), keys);
-    return new SimCopy(lineage, offset, log, changed, otherKeys);
+    return new SimCopy(lineage, offset, log, changed, otherKeys, pieced);
   }
 
   SimCopy without(SlotSet dropped) {
@@ -63,15 +71,15 @@ record SimCopy(Lineage lineage, long offset, Version log, List<Version> slots, b
   }
 
   SimCopy withOtherKeys(boolean present) {
-    return new SimCopy(lineage, offset, log, slots, present);
+    return new SimCopy(lineage, offset, log, slots, present, pieced);
   }
 
   SimCopy in(Lineage next) {
-    return new SimCopy(next, offset, log, slots, otherKeys);
+    return new SimCopy(next, offset, log, slots, otherKeys, pieced);
   }
 
   /** The same keys at a place in a history that they are no exact state of. */
   SimCopy near(Lineage place, long nextOffset) {
-    return new SimCopy(place, nextOffset, Version.after(null), slots, otherKeys);
+    return new SimCopy(place, nextOffset, Version.after(null), slots, otherKeys, true);
   }
 }

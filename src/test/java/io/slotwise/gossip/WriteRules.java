@@ -154,7 +154,7 @@ final class WriteRules implements Invariant {
         debt.acknowledged = Version.common(debt.acknowledged, onDisk(node, debt));
       }
       if (!promisesAll && !isHeldByEveryReplica(node, debt)) {
-        debt.lowerTo(onDisk(node, debt));
+        lowerToFiles(node, debt);
       }
     }
   }
@@ -241,7 +241,22 @@ final class WriteRules implements Invariant {
   private void lowerIfLeaderIsAway(long shardId) {
     SimNode leader = leaders.get(shardId);
     if (leader != null && leader.data.recovering) {
-      debtsOf(shardId).forEach(debt -> debt.lowerTo(onDisk(leader, debt)));
+      debtsOf(shardId).forEach(debt -> lowerToFiles(leader, debt));
+    }
+  }
+
+  /** Until a promoted replica has saved, its predecessor's files may count, for their arrivals. */
+  private void lowerToFiles(SimNode leader, Debt debt) {
+    debt.lowerTo(onDisk(leader, debt));
+    SimCopy own = leader.data.files.content;
+    for (SimNode member : membersOf(debt.shardId)) {
+      SimCopy theirs = member.data.files.content;
+      if (own != null
+          && theirs != null
+          && theirs.pieced()
+          && theirs.standing().isAheadOf(own.standing())) {
+        debt.lowerTo(theirs.of(debt.slot));
+      }
     }
   }
 

@@ -119,12 +119,12 @@ class ScriptLocksTest {
         new Gate() {
           @Override
           public boolean holds(Call call) {
-            asked.compareAndSet(false, call.slot() == 2);
             return call.slot() == 2;
           }
 
           @Override
-          public boolean freezes(int slot) {
+          public boolean closes(int slot) {
+            asked.compareAndSet(false, slot == 2);
             return slot == 2;
           }
         };

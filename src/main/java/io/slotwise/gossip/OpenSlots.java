@@ -1,0 +1,67 @@
+package io.slotwise.gossip;
+
+import io.slotwise.slot.SlotSet;
+import java.util.BitSet;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A primary's slots that are in the middle of a classic move, by the id of the other side. It tells
+ * them to its replicas, so that a successor goes on with the move: some keys are here and some
+ * there.
+ */
+record OpenSlots(Map<String, SlotSet> migrating, Map<String, SlotSet> importing) {
+  static final OpenSlots NONE = new OpenSlots(Map.of(), Map.of());
+
+  static OpenSlots of(ClusterState state) {
+    return state.migrating.isEmpty() && state.importing.isEmpty()
+        ? NONE
+        : new OpenSlots(byNode(state.migrating), byNode(state.importing));
+  }
+
+  /** Opens the slots on a node that has just become the primary, as far as they still apply. */
+  void inherit(ClusterState state) {
+    SlotSet owned = state.myself.slots;
+    migrating.forEach(
+        (id, slots) -> open(state.migrating, slots.intersection(owned), state.find(id)));
+    importing.forEach((id, slots) -> open(state.importing, slots.minus(owned), state.find(id)));
+  }
+
+  /** {@code >id:ranges} for each target and {@code <id:ranges} for each source, with semicolons. */
+  String text() {
+    StringJoiner text = new StringJoiner(";");
+    migrating.forEach((id, slots) -> text.add(">" + id + ":" + slots));
+    importing.forEach((id, slots) -> text.add("<" + id + ":" + slots));
+    return text.toString();
+  }
+
+  /** Reads {@link #text}, or throws an {@link IllegalArgumentException}. */
+  static OpenSlots parse(String text) {
+    OpenSlots open = new OpenSlots(new TreeMap<>(), new TreeMap<>());
+    for (String part : text.split(";", 2 * ClusterState.MAX_NODES)) {
+      int colon = part.indexOf(':');
+      if (colon < 1 || !NodeIds.isValid(part.substring(1, colon))) {
+        throw new IllegalArgumentException("invalid open slots");
+      }
+      Map<String, SlotSet> side = part.startsWith(">") ? open.migrating : open.importing;
+      side.put(part.substring(1, colon), SlotSet.parse(part.substring(colon + 1)));
+    }
+    return open;
+  }
+
+  private static void open(Map<Integer, Peer> bySlot, SlotSet slots, @Nullable Peer other) {
+    if (other != null) {
+      slots.stream().forEach(slot -> bySlot.put(slot, other));
+    }
+  }
+
+  private static Map<String, SlotSet> byNode(Map<Integer, Peer> bySlot) {
+    Map<String, BitSet> bits = new TreeMap<>();
+    bySlot.forEach((slot, node) -> bits.computeIfAbsent(node.id, id -> new BitSet()).set(slot));
+    Map<String, SlotSet> slots = new TreeMap<>();
+    bits.forEach((id, set) -> slots.put(id, SlotSet.of(set)));
+    return slots;
+  }
+}
