@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
 /**
@@ -55,6 +56,25 @@ public final class ClusterNetwork implements AutoCloseable {
         .forEach(pair -> pair.bus().freeze(opening -> opening.startsWith(id, SENDER_OFFSET)));
     proxies.get(server).bus().freeze();
     proxies.get(server).client().freeze();
+  }
+
+  /**
+   * As {@link #isolate}, from the moment that a condition holds. It is asked before anything is
+   * passed on, so nothing that was sent after it came true arrives.
+   */
+  public void isolateWhen(TestServer server, BooleanSupplier condition) {
+    String id = TestCluster.id(server);
+    for (Proxies pair : proxies.values()) {
+      pair.bus()
+          .freeze(opening -> opening.startsWith(id, SENDER_OFFSET) && condition.getAsBoolean());
+    }
+    proxies.get(server).bus().freeze(opening -> condition.getAsBoolean());
+    proxies.get(server).client().freeze(opening -> condition.getAsBoolean());
+  }
+
+  /** Closes every connection with whatever it held, until the network heals. */
+  public void cut() {
+    all().forEach(TcpProxy::cut);
   }
 
   public void heal() {
