@@ -36,7 +36,9 @@ public final class ConfigTarget implements Target {
         .forEach(
             (name, value) -> {
               if (!value.isEmpty()) {
-                seeds.add((name + " " + value + "\n").getBytes(UTF_8));
+                // Other values are lists of words, but a path is one word whatever it holds.
+                String words = name.equals("dir") ? Words.quote(value) : value;
+                seeds.add((name + " " + words + "\n").getBytes(UTF_8));
               }
             });
     return seeds;
