@@ -29,7 +29,13 @@ class FaultSoakTest {
     network.create();
     List<String> command =
         ServerProcess.javaCommand(
-            256, Soak.class, network.prefix(), "" + directory, "" + MINUTES, "" + SEED);
+            256,
+            Soak.class,
+            network.prefix(),
+            "" + directory,
+            "" + MINUTES,
+            "" + SEED,
+            Build.underTest().jar());
     Process soak = new ProcessBuilder(network.inHub(command)).redirectErrorStream(true).start();
     Runtime.getRuntime().addShutdownHook(new Thread(soak::destroy));
     CompletableFuture.delayedExecutor(MINUTES + SPARE_MINUTES, TimeUnit.MINUTES)

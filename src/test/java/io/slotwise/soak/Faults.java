@@ -1,5 +1,8 @@
 package io.slotwise.soak;
 
+import static io.slotwise.soak.Waits.hold;
+import static io.slotwise.soak.Waits.patiently;
+
 import java.time.Duration;
 import java.time.LocalTime;
 import java.time.ZoneId;
@@ -9,7 +12,6 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.locks.LockSupport;
 
 /**
  * Does harm and undoes it, one fault at a time. That is the condition on which {@code
@@ -32,13 +34,16 @@ final class Faults {
   private final Shards shards;
   private final Namespaces network;
   private final Random random;
-  private final List<Kind> deck = new ArrayList<>();
+  private final Deck<Kind> deck;
   private final Map<Kind, Integer> counts = new EnumMap<>(Kind.class);
 
   Faults(Shards shards, Namespaces network, long seed) {
     this.shards = shards;
     this.network = network;
     random = new Random(seed);
+    List<Kind> kinds = new ArrayList<>(List.of(Kind.values()));
+    kinds.add(Kind.KILL_PRIMARY);
+    deck = new Deck<>(kinds, random);
   }
 
   Map<Kind, Integer> counts() {
@@ -47,12 +52,12 @@ final class Faults {
 
   /** Returns once the cluster has recovered. */
   void injectNext() {
-    Kind kind = draw();
+    Kind kind = deck.draw();
     int shard = kind == Kind.KILL_SHARD ? Shards.ALWAYS_SYNCED : random.nextInt(Shards.COUNT);
-    Member primary = Shards.patiently().until(() -> shards.primaryOf(shard), Member::isAlive);
+    Member primary = patiently().until(() -> shards.primaryOf(shard), Member::isAlive);
     Member replica = shards.partnerOf(primary);
     // Some end before anybody notices, some during the failover, and some after it.
-    Duration length = Duration.ofMillis(random.nextInt(3 * Member.NODE_TIMEOUT_MS));
+    Duration length = Duration.ofMillis(random.nextInt(3 * Shards.NODE_TIMEOUT_MS));
     System.out.printf(
         "%s %s for %d ms; the primary is %s%n",
         LocalTime.now(ZoneId.systemDefault()), kind, length.toMillis(), primary);
@@ -75,16 +80,6 @@ final class Faults {
     shards.awaitHealth();
   }
 
-  /** Deals from a shuffled deck, so that even a short run has every kind. */
-  private Kind draw() {
-    if (deck.isEmpty()) {
-      deck.addAll(List.of(Kind.values()));
-      deck.add(Kind.KILL_PRIMARY);
-      Collections.shuffle(deck, random);
-    }
-    return deck.remove(0);
-  }
-
   private List<Member> randomHalf() {
     List<Member> members = new ArrayList<>(shards.all());
     Collections.shuffle(members, random);
@@ -92,7 +87,7 @@ final class Faults {
   }
 
   private static void kill(List<Member> victims, Duration length) {
-    victims.forEach(Member::kill);
+    Member.kill(victims);
     hold(length.dividedBy(3));
     victims.forEach(Member::start);
   }
@@ -113,12 +108,5 @@ final class Faults {
     }
     hold(length);
     network.heal();
-  }
-
-  private static void hold(Duration length) {
-    long end = System.nanoTime() + length.toNanos();
-    while (System.nanoTime() < end) {
-      LockSupport.parkNanos(end - System.nanoTime());
-    }
   }
 }

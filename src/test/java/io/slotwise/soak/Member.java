@@ -1,8 +1,13 @@
 package io.slotwise.soak;
 
+import static io.slotwise.soak.Waits.patiently;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slotwise.gossip.ClusterView;
+import io.slotwise.gossip.NodesParser;
 import io.slotwise.testing.Programs;
 import io.slotwise.testing.RespClient;
-import io.slotwise.testing.ServerProcess;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.ProcessBuilder.Redirect;
@@ -11,42 +16,40 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import javax.net.SocketFactory;
 
-/** One node's process, on a host of its own. Each question to it takes a new connection. */
+/** One node's process. Each question to it takes a new connection. */
 final class Member {
-  static final int NODE_TIMEOUT_MS = 3000;
-
-  private static final int FIRST_PORT = 7900;
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
   private final int host;
+  private final InetSocketAddress address;
   private final Path directory;
-  private final List<String> command;
+  private final List<String> arguments;
+  private List<String> program;
   private Process process;
 
-  Member(Namespaces network, int host, Path directory, String persistence) {
+  /** The settings are arguments of {@code server}, and may begin with a configuration file. */
+  Member(
+      int host,
+      InetSocketAddress address,
+      Path directory,
+      List<String> program,
+      List<String> settings) {
     this.host = host;
+    this.address = address;
     this.directory = directory;
-    String settings =
-        """
-        --bind %s --port %d --protected-mode no --event-loops 1 --enable-debug-command yes
-        --cluster-enabled yes --cluster-node-timeout %d --cluster-allow-replica-migration no
-        --min-replicas-to-ack 1 %s"""
-            .formatted(Namespaces.addressOf(host), port(), NODE_TIMEOUT_MS, persistence);
-    List<String> words =
-        new ArrayList<>(ServerProcess.slotwiseCommand(256, "server", "--dir", "" + directory));
-    words.addAll(List.of(settings.split("\\s+", -1)));
-    command = network.onHost(host, words);
-  }
-
-  /** Every member has a port of its own, so that the port alone names it. */
-  static RespClient connectTo(int port) {
-    String address = Namespaces.addressOf(port - FIRST_PORT);
-    return new RespClient(new InetSocketAddress(address, port), SocketFactory.getDefault());
+    this.program = program;
+    arguments = new ArrayList<>(List.of("server"));
+    arguments.addAll(settings);
+    arguments.addAll(
+        List.of("--bind", address.getAddress().getHostAddress(), "--port", "" + port()));
+    arguments.addAll(List.of("--dir", "" + directory, "--enable-debug-command", "yes"));
   }
 
   int host() {
@@ -54,14 +57,19 @@ final class Member {
   }
 
   int port() {
-    return FIRST_PORT + host;
+    return address.getPort();
+  }
+
+  /** Takes effect at the next start. */
+  void install(List<String> program) {
+    this.program = program;
   }
 
   void start() {
     try {
       Files.createDirectories(directory);
       process =
-          new ProcessBuilder(command)
+          new ProcessBuilder(Stream.concat(program.stream(), arguments.stream()).toList())
               .redirectErrorStream(true)
               .redirectOutput(Redirect.appendTo(logFile().toFile()))
               .start();
@@ -70,8 +78,20 @@ final class Member {
     }
   }
 
-  void kill() {
-    process.destroyForcibly().onExit().join();
+  /** As {@code kill -9}. All get the signal before any is waited for. */
+  static void kill(Collection<Member> victims) {
+    List<Member> running = victims.stream().filter(Member::isAlive).toList();
+    running.forEach(victim -> victim.process.destroyForcibly());
+    running.forEach(victim -> victim.process.onExit().join());
+  }
+
+  /** Sends SIGTERM to all at once, and requires each to stop in order. */
+  static void stop(Collection<Member> members) {
+    members.forEach(member -> member.process.destroy());
+    for (Member member : members) {
+      patiently().alias(member + " stops").until(() -> !member.isAlive());
+      assertThat(member.process.exitValue()).as("the exit status of %s", member).isZero();
+    }
   }
 
   void signal(String name) {
@@ -79,13 +99,65 @@ final class Member {
   }
 
   boolean isAlive() {
-    return process.isAlive();
+    return process != null && process.isAlive();
+  }
+
+  RespClient connect() {
+    return new RespClient(address, SocketFactory.getDefault());
   }
 
   Object call(Object... args) {
-    try (RespClient client = connectTo(port()).withTimeout(TIMEOUT)) {
+    try (RespClient client = connect().withTimeout(TIMEOUT)) {
       return client.call(args);
     }
+  }
+
+  /** As {@link #call}, but an error reply fails. */
+  Object ask(Object... args) {
+    Object reply = call(args);
+    assertThat("" + reply).as("%s to %s", List.of(args), this).doesNotStartWith("-");
+    return reply;
+  }
+
+  String id() {
+    return (String) ask("CLUSTER", "MYID");
+  }
+
+  ClusterView view() {
+    return NodesParser.parse((String) ask("CLUSTER", "NODES"));
+  }
+
+  /** The newest first. */
+  List<Map<String, Object>> moves() {
+    return ((List<?>) ask("CLUSTER", "GETSLOTMIGRATIONS"))
+        .stream().map(RespClient::fields).toList();
+  }
+
+  Map<String, String> replication() {
+    return fields("INFO", "replication");
+  }
+
+  /** Requires this replica to have all that the primary had a moment ago. */
+  void assertInSyncWith(Member primary) {
+    Map<String, String> ahead = primary.replication();
+    Map<String, String> behind = replication();
+    assertThat(behind)
+        .as("%s, the replica of %s", this, primary)
+        .containsEntry("master_port", "" + primary.port())
+        .containsEntry("master_link_status", "up")
+        .containsEntry("master_replid", ahead.get("master_replid"));
+    assertThat(Long.parseLong(behind.get("slave_repl_offset")))
+        .as("the offset of %s", this)
+        .isGreaterThanOrEqualTo(Long.parseLong(ahead.get("master_repl_offset")));
+  }
+
+  /** Requires that it serves, and knows so many nodes. */
+  void assertServes(int nodes) {
+    assertThat(fields("CLUSTER", "INFO"))
+        .as("%s", this)
+        .containsEntry("cluster_state", "ok")
+        .containsEntry("cluster_slots_ok", "16384")
+        .containsEntry("cluster_known_nodes", "" + nodes);
   }
 
   /** The fields of a reply in the form of {@code INFO}. */
@@ -98,11 +170,15 @@ final class Member {
         .collect(Collectors.toMap(parts -> parts[0], parts -> parts[1]));
   }
 
-  /** Lines of the log that show a bug, whatever the faults. */
-  List<String> stackTraceLines() throws IOException {
-    return Files.readAllLines(logFile()).stream()
-        .filter(line -> line.contains("at io.slotwise"))
-        .toList();
+  /** A stack trace in the log shows a bug, whatever the faults. */
+  void assertNoStackTrace() {
+    try (Stream<String> lines = Files.lines(logFile(), ISO_8859_1)) {
+      assertThat(lines.filter(line -> line.contains("at io.slotwise")).limit(20))
+          .as("stack traces in %s", logFile())
+          .isEmpty();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   private Path logFile() {

@@ -48,7 +48,7 @@ final class Mover implements Runnable {
 
   private void move(Member source, Member target, Stripe stripe) {
     Object id = target.call("CLUSTER", "MYID");
-    try (RespClient client = Member.connectTo(source.port()).withTimeout(PATIENCE)) {
+    try (RespClient client = source.connect().withTimeout(PATIENCE)) {
       Object reply =
           client.call(
               "CLUSTER", "MIGRATESLOTS", "SLOTSRANGE", stripe.first(), stripe.last(), "NODE", id);
@@ -77,7 +77,7 @@ final class Mover implements Runnable {
   }
 
   private static List<Stripe> stripesOf(Member primary) {
-    try (RespClient client = Member.connectTo(primary.port()).withTimeout(PATIENCE)) {
+    try (RespClient client = primary.connect().withTimeout(PATIENCE)) {
       return IntStream.range(0, Stripe.COUNT)
           .mapToObj(Stripe::new)
           .filter(stripe -> client.call("TYPE", stripe.key("")).equals("+none"))

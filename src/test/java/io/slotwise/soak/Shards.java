@@ -1,16 +1,15 @@
 package io.slotwise.soak;
 
-import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.soak.Waits.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slotwise.testing.RespClient;
 import io.slotwise.testing.RoutingClient;
-import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
-import org.awaitility.core.ConditionFactory;
 
 /** Three shards of two members, each shard with another kind of files. */
 final class Shards {
@@ -20,6 +19,10 @@ final class Shards {
   /** The shard that may lose both members at once. */
   static final int ALWAYS_SYNCED = 0;
 
+  static final int NODE_TIMEOUT_MS = 3000;
+
+  private static final int FIRST_PORT = 7900;
+  private static final int HEAP_MB = 256;
   private static final String REWRITES = " --auto-aof-rewrite-min-size 4mb";
   private static final List<String> PERSISTENCE =
       List.of(
@@ -29,20 +32,16 @@ final class Shards {
 
   private final List<Member> members;
 
-  Shards(Namespaces network, Path directory) {
+  Shards(Namespaces network, Path directory, Build build) {
     members =
         IntStream.range(0, MEMBERS)
-            .mapToObj(
-                n -> new Member(network, n, directory.resolve("" + n), PERSISTENCE.get(n % COUNT)))
+            .mapToObj(host -> member(network, host, directory, build))
             .toList();
   }
 
-  /** Waits through members that do not answer yet. */
-  static ConditionFactory patiently() {
-    return eventually()
-        .atMost(Duration.ofMinutes(3))
-        .pollInterval(Duration.ofMillis(300))
-        .ignoreException(UncheckedIOException.class);
+  /** Every member has a port of its own, so that the port alone names it. */
+  private RespClient connectTo(int port) {
+    return members.get(port - FIRST_PORT).connect();
   }
 
   List<Member> all() {
@@ -50,8 +49,7 @@ final class Shards {
   }
 
   RoutingClient client(Duration timeout) {
-    return new RoutingClient(
-        members.stream().map(Member::port).toList(), timeout, Member::connectTo);
+    return new RoutingClient(members.stream().map(Member::port).toList(), timeout, this::connectTo);
   }
 
   void form() {
@@ -83,13 +81,7 @@ final class Shards {
         .failFast(() -> assertThat(members).allMatch(Member::isAlive, "is alive"))
         .untilAsserted(
             () -> {
-              for (Member member : members) {
-                assertThat(member.fields("CLUSTER", "INFO"))
-                    .as("%s", member)
-                    .containsEntry("cluster_state", "ok")
-                    .containsEntry("cluster_slots_ok", "16384")
-                    .containsEntry("cluster_known_nodes", "" + MEMBERS);
-              }
+              members.forEach(member -> member.assertServes(MEMBERS));
               IntStream.range(0, COUNT).forEach(this::assertInSync);
             });
   }
@@ -97,7 +89,7 @@ final class Shards {
   /** The member that says so itself, or else the second. */
   Member primaryOf(int shard) {
     Member first = members.get(shard);
-    return "master".equals(replication(first).get("role")) ? first : partnerOf(first);
+    return "master".equals(first.replication().get("role")) ? first : partnerOf(first);
   }
 
   Member partnerOf(Member member) {
@@ -106,15 +98,21 @@ final class Shards {
 
   private void assertInSync(int shard) {
     Member primary = primaryOf(shard);
-    Map<String, String> ahead = replication(primary);
-    Map<String, String> behind = replication(partnerOf(primary));
-    assertThat(behind)
-        .as("the replica of %s", primary)
-        .containsEntry("master_port", "" + primary.port())
-        .containsEntry("master_link_status", "up")
-        .containsEntry("master_replid", ahead.get("master_replid"));
-    assertThat(Long.parseLong(behind.get("slave_repl_offset")))
-        .isGreaterThanOrEqualTo(Long.parseLong(ahead.get("master_repl_offset")));
+    partnerOf(primary).assertInSyncWith(primary);
+  }
+
+  private static Member member(Namespaces network, int host, Path directory, Build build) {
+    String settings =
+        """
+        --protected-mode no --event-loops 1 --cluster-enabled yes --cluster-node-timeout %d
+        --cluster-allow-replica-migration no --min-replicas-to-ack 1 %s"""
+            .formatted(NODE_TIMEOUT_MS, PERSISTENCE.get(host % COUNT));
+    return new Member(
+        host,
+        new InetSocketAddress(Namespaces.addressOf(host), FIRST_PORT + host),
+        directory.resolve("" + host),
+        network.onHost(host, build.command(HEAP_MB)),
+        List.of(settings.split("\\s+", -1)));
   }
 
   private void introduce(Member member) {
@@ -126,9 +124,5 @@ final class Shards {
   private static boolean knowsAll(Member member) {
     String nodes = member.call("CLUSTER", "NODES").toString();
     return nodes.lines().filter(line -> !line.contains("handshake")).count() == MEMBERS;
-  }
-
-  private static Map<String, String> replication(Member member) {
-    return member.fields("INFO", "replication");
   }
 }

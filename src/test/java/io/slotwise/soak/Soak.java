@@ -1,16 +1,14 @@
 package io.slotwise.soak;
 
-import static io.slotwise.soak.Shards.patiently;
+import static io.slotwise.soak.Waits.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.Moves;
 import io.slotwise.testing.RecordingWriter;
 import io.slotwise.testing.Repeater;
-import io.slotwise.testing.RespClient;
 import io.slotwise.testing.RoutingClient;
 import io.slotwise.testing.WriteHistory;
 import io.slotwise.testing.WriteHistory.Outcome;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -38,8 +36,8 @@ final class Soak {
   private final List<RecordingWriter> writers = new ArrayList<>();
   private final List<Mover> movers = new ArrayList<>();
 
-  private Soak(Namespaces network, Path directory, long seed) {
-    shards = new Shards(network, directory);
+  private Soak(Namespaces network, Path directory, long seed, Build build) {
+    shards = new Shards(network, directory, build);
     faults = new Faults(shards, network, seed);
     for (int n = 0; n < WRITERS; n++) {
       RoutingClient client = shards.client(Duration.ofSeconds(1));
@@ -50,23 +48,27 @@ final class Soak {
     }
   }
 
-  /** Takes the namespaces' prefix, a directory, the minutes and the seed. */
+  /** Takes the namespaces' prefix, a directory, the minutes, the seed and the build's jar. */
   public static void main(String[] args) {
     Runtime.getRuntime()
         .addShutdownHook(
             new Thread(
                 () -> ProcessHandle.current().children().forEach(ProcessHandle::destroyForcibly)));
     try {
-      new Soak(new Namespaces(args[0], Shards.MEMBERS), Path.of(args[1]), Long.parseLong(args[3]))
+      new Soak(
+              new Namespaces(args[0], Shards.MEMBERS),
+              Path.of(args[1]),
+              Long.parseLong(args[3]),
+              new Build(args[4]))
           .run(Duration.ofMinutes(Long.parseLong(args[2])));
       System.exit(0);
-    } catch (IOException | RuntimeException | AssertionError e) {
+    } catch (RuntimeException | AssertionError e) {
       e.printStackTrace(System.out);
       System.exit(1);
     }
   }
 
-  private void run(Duration length) throws IOException {
+  private void run(Duration length) {
     shards.form();
     RoutingClient client = shards.client(Duration.ofSeconds(30));
     ballastKeys().forEach(key -> served(client, "SET", key, BALLAST));
@@ -82,9 +84,7 @@ final class Soak {
     printCounts();
     awaitConvergence();
     judge(client);
-    for (Member member : shards.all()) {
-      assertThat(member.stackTraceLines()).as("stack traces of %s", member).isEmpty();
-    }
+    shards.all().forEach(Member::assertNoStackTrace);
   }
 
   private void awaitConvergence() {
@@ -94,9 +94,7 @@ final class Soak {
             () -> {
               Object slots = shards.all().get(0).call("CLUSTER", "SLOTS");
               for (Member member : shards.all()) {
-                try (RespClient client = Member.connectTo(member.port())) {
-                  assertThat(Moves.all(client)).allMatch(Moves::hasEnded);
-                }
+                assertThat(member.moves()).allMatch(Moves::hasEnded);
                 assertThat(member.call("CLUSTER", "SLOTS")).isEqualTo(slots);
                 assertThat(member.call("DEBUG", "DIGEST"))
                     .as("the data of %s", member)
