@@ -25,7 +25,8 @@
     <errorprone.options>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode</errorprone.options>
     <fabric8.version>7.9.0</fabric8.version>
     <jmh.version>1.37</jmh.version>
-    <tests.excluded>soak,faults,fuzz</tests.excluded>
+    <tests.excluded>soak,faults,upgrade,fuzz</tests.excluded>
+    <tests.forks>2</tests.forks>
     <tests.included></tests.included>
   </properties>
 
@@ -253,7 +254,7 @@
         <configuration>
           <argLine>-Xmx3g</argLine>
           <!-- Many tests wait on timers and processes, so two at once take little longer than one. -->
-          <forkCount>2</forkCount>
+          <forkCount>${tests.forks}</forkCount>
           <excludedGroups>${tests.excluded}</excludedGroups>
           <groups>${tests.included}</groups>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
@@ -431,13 +432,95 @@
       </properties>
     </profile>
 
-    <!-- Twenty minutes of moves and faults in network namespaces. Needs root, ip and nft. -->
+    <!-- Three clusters under faults, for twenty minutes each. FaultSoakTest needs root, ip and nft. -->
     <profile>
       <id>faults</id>
       <properties>
         <tests.excluded></tests.excluded>
+        <tests.forks>1</tests.forks>
         <tests.included>faults</tests.included>
       </properties>
+    </profile>
+
+    <!-- Builds the last release from the git history, and upgrades a cluster of it to this build. -->
+    <profile>
+      <id>upgrade</id>
+      <properties>
+        <release.commit>0abc62de7fe7164f0c9b2925baa88c657f6b9d18</release.commit>
+        <release.directory>${project.build.directory}/release-${release.commit}</release.directory>
+        <tests.excluded></tests.excluded>
+        <tests.included>upgrade</tests.included>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>export-release</id>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>git</executable>
+                  <arguments>
+                    <argument>archive</argument>
+                    <argument>--prefix=release-${release.commit}/</argument>
+                    <argument>--output=${release.directory}.tar</argument>
+                    <argument>${release.commit}</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+              <execution>
+                <id>unpack-release</id>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>tar</executable>
+                  <arguments>
+                    <argument>-xf</argument>
+                    <argument>${release.directory}.tar</argument>
+                    <argument>-C</argument>
+                    <argument>${project.build.directory}</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+              <execution>
+                <id>build-release</id>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${maven.home}/bin/mvn</executable>
+                  <arguments>
+                    <argument>--batch-mode</argument>
+                    <argument>--quiet</argument>
+                    <argument>--file</argument>
+                    <argument>${release.directory}/pom.xml</argument>
+                    <argument>-Dmaven.repo.local=${settings.localRepository}</argument>
+                    <argument>-Dquick</argument>
+                    <argument>-Dmaven.test.skip</argument>
+                    <argument>package</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <systemPropertyVariables>
+                <release.jar>${release.directory}/target/slotwise.jar</release.jar>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
 
     <!-- Five minutes of Jazzer for each parser. -->
