@@ -43,7 +43,8 @@ class AbandonedPrimaryTest {
     eventually().until(() -> !ownsSlots(lost, lostId) || ownsSlots(survivor, lostId));
 
     changed.assertServed(survivor);
-    managed.awaitShape(3, 0);
+    ManagedCluster.awaitDrained(List.of(lost));
+    changed.assertServed(survivor);
     changed.assertServed(lost);
   }
 

@@ -3,6 +3,7 @@ package io.slotwise.durability;
 import static io.slotwise.testing.Conditions.eventually;
 import static io.slotwise.testing.Info.number;
 import static io.slotwise.testing.Replicating.awaitInSync;
+import static io.slotwise.testing.TestCluster.id;
 import static io.slotwise.testing.TestCluster.tagOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,14 +11,26 @@ import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.Moves;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
+import java.io.IOException;
+import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** After a crash, the member with the most of the shard's own history leads. */
 class BestCopyTest {
   private static final String STOP_AT_ONCE = "shutdown-timeout 0";
+
+  /** Far more than an election or a manual failover takes. */
+  private static final int MESSAGES_TO_DECIDE = 15;
+
+  enum Promotion {
+    ELECTION,
+    FAILOVER,
+    TAKEOVER
+  }
 
   @AutoClose private TestCluster cluster;
   private String[] directives;
@@ -91,50 +104,74 @@ class BestCopyTest {
     Links.assertSameData(older, newer);
   }
 
-  @ParameterizedTest(name = "elected {0}")
-  @ValueSource(booleans = {false, true})
-  void aReplicaPromotedAndKilledBeforeItsRewriteHasEndedLosesNothing(boolean elected) {
+  @ParameterizedTest
+  @EnumSource
+  void aReplicaPromotedAndKilledBeforeItsRewriteHasEndedLosesNothing(Promotion promotion)
+      throws IOException {
     startThreeShards("appendfsync always");
     TestServer primary = cluster.server(0);
     TestServer replica = addReplica(primary);
-    Keys early = Keys.inSlot(0).write(primary);
+    Keys early = Keys.inSlot(0).withValue("x".repeat(20_000)).write(primary);
     awaitInSync(replica, primary);
     Storage.APPEND_ONLY.flush(replica);
     Links.sever(replica);
+    long fullSyncs = number(primary, "sync_full");
     Keys late = Keys.inSlot(1).write(primary);
     Links.overrunBacklog(primary, tagOf(2));
 
-    CrashImage unfinished;
     try (StalledSave stall = new StalledSave(replica)) {
       Links.mend(replica);
       awaitInSync(replica, primary);
-      assertThat(number(primary, "sync_full")).isEqualTo(2);
-      promote(replica, primary, elected);
-      unfinished = CrashImage.of(replica);
-      if (!elected) {
-        CrashImage.crash(primary);
-      }
+      assertThat(number(primary, "sync_full")).isEqualTo(fullSyncs + 1);
+      promote(replica, primary, promotion);
+      assertThat(number(replica, "aof_rewrite_scheduled")).as("rewrites that wait").isOne();
+      CrashImage.crash(List.of(replica, primary));
     }
-    unfinished.restore(replica);
     replica.start();
     primary.start();
+    // A failed primary that nobody has replaced stays failed for two timeouts.
+    cluster.setNodeTimeout(2000);
 
     TestServer leader = Links.awaitPair(primary, replica);
     early.assertServed(leader);
     late.assertServed(leader);
   }
 
-  private void promote(TestServer replica, TestServer primary, boolean elected) {
-    if (elected) {
+  /** A replica may keep its promise by not standing, so it only gets every chance to lead. */
+  private void promote(TestServer replica, TestServer primary, Promotion promotion) {
+    String primaryId = id(primary);
+    if (promotion != Promotion.FAILOVER) {
       CrashImage.crash(primary);
-      cluster.setNodeTimeout(1000);
-    } else {
-      assertThat(replica.call("CLUSTER", "FAILOVER")).isEqualTo("+OK");
     }
-    eventually().until(() -> Links.isPrimary(replica));
+    cluster.setNodeTimeout(1000);
+    switch (promotion) {
+      case ELECTION -> eventually().until(() -> seesAsFailed(replica, primaryId));
+      case FAILOVER -> replica.call("CLUSTER", "FAILOVER");
+      case TAKEOVER -> replica.call("CLUSTER", "FAILOVER", "TAKEOVER");
+    }
+    long enough = messagesReceived(replica) + MESSAGES_TO_DECIDE;
+    eventually().until(() -> Links.isPrimary(replica) || messagesReceived(replica) > enough);
     cluster.setNodeTimeout(15_000);
-    cluster.awaitAgreement();
+    if (Links.isPrimary(replica)) {
+      cluster.awaitAgreement();
+    }
     assertThat(replica.call("CLUSTER", "SAVECONFIG")).isEqualTo("+OK");
+  }
+
+  private static boolean seesAsFailed(TestServer server, String nodeId) {
+    return server
+        .client()
+        .text("CLUSTER", "NODES")
+        .lines()
+        .anyMatch(line -> line.startsWith(nodeId) && line.contains(",fail "));
+  }
+
+  private static long messagesReceived(TestServer server) {
+    return Long.parseLong(
+        server
+            .client()
+            .text("CLUSTER", "INFO")
+            .replaceAll("(?s).*cluster_stats_messages_received:(\\d+).*", "$1"));
   }
 
   private void startThreeShards(String syncing) {

@@ -9,7 +9,10 @@ import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
+import java.io.IOException;
+import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -71,6 +74,24 @@ class ResumeTest {
     Links.mend(replica);
 
     assertResumed(0);
+  }
+
+  /**
+   * A primary that has not heard of {@code psync2} does not name the history that it goes on in.
+   */
+  @Test
+  void aReplicaIntroducesItselfAgainToAPrimaryThatWasStillLoading() throws IOException {
+    servers = new TestCluster();
+    try (FakePrimary loading = new FakePrimary()) {
+      servers.include(TestNode.started(loading.directive()));
+      List<String> command;
+      do {
+        command = loading.read();
+        loading.send("-LOADING Redis is loading the dataset in memory\r\n");
+      } while (!command.contains("psync2") && command.get(0).equals("REPLCONF"));
+
+      assertThat(loading.readHandshake()).anyMatch(words -> words.contains("psync2"));
+    }
   }
 
   private void startPair(boolean clustered, String... directives) {

@@ -1,7 +1,7 @@
 package io.slotwise.durability;
 
+import static io.slotwise.testing.Conditions.eventually;
 import static io.slotwise.testing.Info.awaitInfo;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.TestServer;
 
@@ -20,7 +20,8 @@ enum Storage {
   /** Returns once the node's files hold all that its memory does. */
   void flush(TestServer server) {
     if (this == SNAPSHOT) {
-      assertThat(server.call("SAVE")).isEqualTo("+OK");
+      // A save that the node has begun by itself refuses this one.
+      eventually().until(() -> server.call("SAVE"), "+OK"::equals);
     } else {
       awaitInfo(server, "aof_rewrite_scheduled", 0);
       awaitInfo(server, "aof_rewrite_in_progress", 0);
