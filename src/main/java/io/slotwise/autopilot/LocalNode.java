@@ -152,7 +152,7 @@ final class LocalNode {
             && !view.shard().newcomer()
             && replication != null
             && replication.linkDownMs() == 0
-            && (storage == null || !storage.breaksPromise()),
+            && (storage == null || !storage.isRebuilding()),
         storage == null || storage.hasCaughtUp(),
         moves(),
         activity,

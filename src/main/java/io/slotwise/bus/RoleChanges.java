@@ -166,7 +166,10 @@ final class RoleChanges {
       throw new CommandException(
           "LOADING this primary has restarted, and a replica may have to take over");
     }
-    if (call.keyPositions().size() > 0 || call.command().has(CommandFlag.WRITE)) {
+    if (call.keyPositions().size() > 0
+        || name.equals("cluster|countkeysinslot")
+        || name.equals("cluster|getkeysinslot")
+        || call.command().has(CommandFlag.WRITE)) {
       throw new CommandException("CLUSTERDOWN The cluster is down");
     }
   }

@@ -273,7 +273,7 @@ public final class Call {
   /** Logs an effect beside the command's own, for any database and slot. */
   public void record(int database, int slot, Request effect) {
     if (isRecording(slot)) {
-      scope.effects.add(database, slot, effect);
+      scope.record(database, slot, effect);
     }
   }
 
@@ -456,6 +456,7 @@ public final class Call {
 
   /** Meets a lack of memory before the write has changed anything, where that can be done. */
   private void makeRoom() {
+    engine().requireSoundData();
     if (!HeapReserve.isHeld()
         && command.has(CommandFlag.DENYOOM)
         && !client.isReplaying()

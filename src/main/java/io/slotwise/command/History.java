@@ -130,7 +130,27 @@ public final class History {
     }
   }
 
-  /** Says that the data is no state of the history any more. */
+  /**
+   * Says that the data has changed in a way that is not in the log. It stays ahead of every other
+   * copy, and whoever reads the log must start again from a snapshot.
+   */
+  synchronized void skip() {
+    if (log.isRecording()) {
+
+      backlog = log.skip(backlogBytes());
+      idle = false;
+      rename();
+      restartListeners.current().forEach(Runnable::run);
+    }
+  }
+
+  /** Says that the data has all of the history so far, and may differ in something beyond that. */
+  public synchronized void rename() {
+    lineage = lineage.renamed(randomId(), log.offset());
+    unsharedBranchDatabase = OptionalInt.empty();
+  }
+
+  /** Stops recording. What the node holds from now on belongs to no history. */
   public synchronized void forget() {
     if (backlog != null) {
       backlog.close();

@@ -99,6 +99,7 @@ public final class InnerCommands {
   /** Keeps what the script has done out of the change log, as the node stops in the middle. */
   public void forgetEffects() {
     outer.scope.effects.clear();
+    outer.scope.unloggable = false;
   }
 
   private boolean tryEnter(Call inner, int slot) {

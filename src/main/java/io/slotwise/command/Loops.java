@@ -50,6 +50,14 @@ public final class Loops {
     return contexts.subList(OTHER_LOOPS, contexts.size());
   }
 
+  /** Netty ends a loop for an error that escapes it, such as a full heap, and starts no other. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The listener has no result.
+  public void whenOneEnds(Runnable action) {
+    ((VertxInternal) vertx)
+        .nettyEventLoopGroup()
+        .forEach(loop -> loop.terminationFuture().addListener(ended -> action.run()));
+  }
+
   /** Starts a verticle on the given loop. */
   public static Future<?> deploy(Context loop, Deployable verticle) {
     return on(loop, () -> verticle.deploy(loop).mapEmpty());

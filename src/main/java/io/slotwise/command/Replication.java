@@ -21,8 +21,18 @@ public interface Replication {
   /** The id of the node that a replica last completed a sync with, or an empty string. */
   String sourceId();
 
-  /** Completes once the replicas that are in touch have the log up to an offset. */
-  CompletableFuture<?> whenReplicated(long offset);
+  /**
+   * Completes once the replicas that are in touch have the log up to an offset. It waits for the
+   * node timeout at most for any that are silent, or for their number to reach the expected one.
+   */
+  CompletableFuture<?> whenReplicated(long offset, int expected);
+
+  int replicasInSync();
+
+  /**
+   * No node of the shard that is out of touch, the last primary included, is beyond this offset.
+   */
+  long absentOffset();
 
   /** On a replica: 0 while it is in sync, and {@link Long#MAX_VALUE} if it never held the data. */
   long linkDownMs();

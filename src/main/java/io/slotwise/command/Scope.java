@@ -3,9 +3,11 @@ package io.slotwise.command;
 import io.slotwise.bytes.Slice;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.log.Effects;
+import io.slotwise.resp.Request;
 import io.slotwise.store.LookAhead;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,6 +41,12 @@ final class Scope {
 
   /** The first error of a replayed command or transaction, which had none when it first ran. */
   @Nullable CommandException replayFailure;
+
+  /** The unit of work has changed more than its effects say, so the log is broken at its end. */
+  boolean unloggable;
+
+  /** It has stopped the node, and nothing of it may be logged or acknowledged. */
+  boolean fatal;
 
   Scope(Engine engine) {
     this.engine = engine;
@@ -87,21 +95,59 @@ final class Scope {
         engine.journal().log().mirror(stream, client.database());
       }
     }
-    if (!effects.isIdle()) {
+    if (!effects.isIdle() || unloggable || fatal) {
       commitEffects(client);
     }
   }
 
-  private void commitEffects(Client client) {
+  /** Never fails: what cannot be recorded breaks the log instead. */
+  void record(int database, int slot, Request effect) {
+    // A replica holds a transaction three times over before it has applied it.
+    unloggable |= effects.sizeBytes() > HeapShares.TRANSACTION_BYTES;
     try {
-      if (!effects.isEmpty()) {
+      if (!unloggable) {
+        effects.add(database, slot, effect);
+      }
+    } catch (OutOfMemoryError e) {
+      unloggable = true;
+    }
+  }
+
+  private void commitEffects(Client client) {
+    if (fatal) {
+      effects.truncate(0);
+      fatal = false;
+      throw new CancellationException("a write was cut short");
+    }
+    try {
+      if (!unloggable && !effects.isEmpty()) {
         client.wroteUpTo(engine.journal().commit(effects));
       }
+    } catch (OutOfMemoryError e) {
+      unloggable = true;
+    }
+    try {
       effects.clear();
+      if (unloggable) {
+        breakLog(client);
+      }
     } catch (RuntimeException | Error e) {
-      effects.truncate(0);
       engine.halt("a write could not be added to the change log", e);
       throw e;
+    }
+  }
+
+  /** Replicas, files and moves then start again from the memory, which has the write. */
+  private void breakLog(Client client) {
+    unloggable = false;
+    for (int i = 0; i < locks.count(); i++) {
+      engine.journal().breakTap(locks.get(i));
+    }
+    if (!engine.isReplica() && client.logsEffects() && engine.journal().log().isRecording()) {
+      engine.history().skip();
+      client.wroteUpTo(engine.journal().log().offset());
+      LOG.warn(
+          "A write is too large to be logged: replicas sync in full, and the append-only file is rebuilt");
     }
   }
 

@@ -8,6 +8,9 @@ public interface Storage {
    */
   boolean hasCaughtUp();
 
+  /** Whether the append-only file is being rebuilt, for which a primary holds its writers. */
+  boolean isRebuilding();
+
   /** Whether {@code appendfsync always} is set, and a restart would not find the present data. */
   boolean breaksPromise();
 

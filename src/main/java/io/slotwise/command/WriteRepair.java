@@ -16,66 +16,64 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Makes memory and log agree after a write that failed halfway, for lack of heap or by a bug. The
- * log gets what each key that it touched now holds. Where that is not possible the node stops, and
+ * log gets what each key that it touched now holds. If that is too much, the log is broken, and its
+ * readers start again from the memory. If the memory itself cannot be trusted, the node stops, and
  * its replicas and its append-only file are left with the state before that write.
  */
 final class WriteRepair {
   private static final Logger LOG = LoggerFactory.getLogger(WriteRepair.class);
 
-  /** A larger value would make a command that a node with this heap could not load. */
-  private static final long MAX_VALUE_BYTES = Math.min(256L << 20, HeapShares.INPUT_BYTES);
+  /** A larger value would make a command that a node with this heap might not load. */
+  private static final long MAX_VALUE_BYTES = Math.min(256L << 20, HeapShares.TRANSACTION_BYTES);
 
   private WriteRepair() {}
 
   /** The call holds the keys' locks, and has none of the failed write's effects. */
   static void repair(Call call, List<Key> touched, Throwable cause) {
-    try {
-      if (!(cause instanceof TornTableError) && restateAll(call, touched, cause)) {
-        LOG.warn(
-            "The command {} failed halfway, and its keys stay as it left them", call.command());
-        return;
+    boolean restated = !touched.isEmpty();
+    boolean sound = !(cause instanceof TornTableError);
+    for (int i = 0; i < touched.size() && sound; i++) {
+      try {
+        restated &= tryRestate(call, touched.get(i));
+      } catch (TornTableError | RuntimeException unreadable) {
+        sound = false;
+      } catch (OutOfMemoryError e) {
+        restated = false;
       }
-    } catch (RuntimeException | OutOfMemoryError e) {
-      // The key cannot even be read, or there is no room to log it.
     }
-    call.engine()
-        .halt(
-            "the command "
-                + call.command()
-                + " failed halfway, and what it changed cannot be logged",
-            cause);
+    // A bug may have left anything behind, so what it touched must have been read and rebuilt.
+    if (sound
+        && (restated || cause instanceof OutOfMemoryError || cause instanceof CommandException)) {
+      call.scope.unloggable |= !restated;
+      LOG.warn("The command {} failed halfway, and its keys stay as it left them", call.command());
+    } else {
+      call.scope.fatal = true;
+      call.engine()
+          .halt(
+              "the command " + call.command() + " failed halfway, and has left damage behind",
+              cause);
+    }
   }
 
-  private static boolean restateAll(Call call, List<Key> touched, Throwable cause) {
-    // Without a reader the log has nothing to agree with, and stopping would lose more.
-    boolean tolerable = cause instanceof OutOfMemoryError && !call.isReplicating();
-    for (Key key : touched) {
-      key.entry().recount();
-      if (key.entry().exists() && key.entry().memoryBytes() > MAX_VALUE_BYTES) {
-        if (!tolerable || call.isRecording(key.slot())) {
-          return false;
-        }
-      } else if (!tolerable || call.isRecording(key.slot()) || isEmptied(key)) {
-        call.record(key.database(), key.slot(), restate(call, key));
-      }
-      key.announce(EventClass.SILENT, "restore");
+  private static boolean tryRestate(Call call, Key key) {
+    Entry entry = key.entry();
+    entry.recount();
+    key.announce(EventClass.SILENT, "restore");
+    if (entry.exists() && entry.memoryBytes() > MAX_VALUE_BYTES) {
+      return false;
     }
-    return tolerable || !touched.isEmpty();
-  }
-
-  private static boolean isEmptied(Key key) {
-    Value collection = key.entry().exists() ? key.entry().collection() : null;
-    return collection != null && collection.isEmpty();
+    call.record(key.database(), key.slot(), restate(call, key));
+    return true;
   }
 
   private static Request restate(Call call, Key key) {
     Entry entry = key.entry();
-    if (!entry.exists() || isEmptied(key)) {
+    Value collection = entry.exists() ? entry.collection() : null;
+    if (!entry.exists() || (collection != null && collection.isEmpty())) {
       entry.delete();
       return Request.of("DEL", key.name());
     }
     long expiresAtMs = entry.expiresAtMs();
-    Value collection = entry.collection();
     if (collection == null) {
       return expiresAtMs == StoredKey.NEVER
           ? Request.of("SET", key.name(), entry.string())

@@ -48,10 +48,15 @@ final class OwnCopy {
   Standing standing() {
     if (state.yielding) {
       return loaded;
+    } else if (!state.myself.replica) {
+      return data.standing();
+    } else if (record.newcomer() || !isOfThisShard()) {
+      return Standing.NONE;
     }
-    return !state.myself.replica || (isOfThisShard() && !record.newcomer())
-        ? data.standing()
-        : Standing.NONE;
+    // Under a primary that tells no terms, a copy that still has one is only the older for it.
+    return record.id() == ShardRecord.UNKNOWN
+        ? new Standing(0, data.standing().offset())
+        : data.standing();
   }
 
   boolean holdsData() {
@@ -147,7 +152,7 @@ final class OwnCopy {
 
   private boolean isOfThisShard() {
     long shardId = data.shardId();
-    return shardId == ShardRecord.UNKNOWN || record.id() == ShardRecord.UNKNOWN
+    return (shardId == ShardRecord.UNKNOWN || record.id() == ShardRecord.UNKNOWN)
         ? !record.newcomer()
         : shardId == record.id();
   }

@@ -53,6 +53,9 @@ public final class SlotAdministration {
     if (state.myself.replica) {
       throw new RefusedException("Please use SETSLOT only with masters.");
     }
+    if (state.yielding) {
+      throw new RefusedException("This primary has restarted, and a replica may have to take over");
+    }
   }
 
   public void setMigrating(int slot, String targetId) {

@@ -81,14 +81,34 @@ public final class ChangeLog {
   public void restartAt(long offset) {
     Chunk first = new Chunk(offset);
     lock.lock();
+    restart(first);
+    recording = false;
+    publishAndUnlock();
+  }
+
+  /**
+   * Skips one offset, which stands for a change that is not in the log. Every reader is dropped,
+   * and a new backlog takes their place at once, so that other writers go on being recorded.
+   */
+  public LogReader skip(long backlogBytes) {
+    lock.lock();
+    try {
+      restart(new Chunk(writeOffset + 1));
+      LogReader backlog = new LogReader(this, tail, writeOffset, backlogBytes, true);
+      add(backlog);
+      return backlog;
+    } finally {
+      publishAndUnlock();
+    }
+  }
+
+  private void restart(Chunk first) {
     readers.forEach(LogReader::drop);
     readers.clear();
-    recording = false;
     tail = first;
-    head = tail;
-    writeOffset = offset;
+    head = first;
+    writeOffset = first.firstOffset;
     database = NO_DATABASE;
-    publishAndUnlock();
   }
 
   /** Appends a request that belongs to no database, such as {@code PING}; returns the offset. */

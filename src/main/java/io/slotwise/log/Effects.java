@@ -82,6 +82,10 @@ public final class Effects {
     bytes.clearAndShrink(RETAINED_BYTES);
   }
 
+  public int sizeBytes() {
+    return startOf(count);
+  }
+
   public int count() {
     return count;
   }

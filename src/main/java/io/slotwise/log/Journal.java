@@ -40,6 +40,14 @@ public final class Journal {
     arriving = slots.isEmpty() ? null : new Arriving(slots, arrivals);
   }
 
+  /** Drops the readers of a slot's tap, which has missed a change. */
+  public void breakTap(int slot) {
+    ChangeLog tap = tapOf(slot);
+    if (tap != null) {
+      tap.skip(0);
+    }
+  }
+
   /** Appends the effects as one atomic step, and returns the log's offset after them. */
   public long commit(Effects effects) {
     int count = effects.count();

@@ -68,6 +68,8 @@ final class MoveLauncher {
     require(target.isPrimary(), "Target node is not a primary.");
     boolean atomic =
         !site.feedsRedisMember() && !hasRedisMember(view, myself) && !hasRedisMember(view, target);
+    // An atomic move asks again and again by itself.
+    require(atomic || view.up(), "The cluster is down, and this node may lack keys.");
     // A classic move may take up slots that an earlier one left open.
     view.migrating()
         .forEach(

@@ -40,6 +40,7 @@ final class Outcomes {
             .union(SlotSet.of(view.importing().keySet().stream().mapToInt(slot -> slot).toArray()));
     hide(ledger.slots(move -> !move.isInDoubt()).minus(wanted));
     site.pauses().follow(ledger);
+    site.persistence().arrivals().announce(ledger.slots(move -> !move.isExport()));
     if (!view.myself().replica()) {
       ledger.moves().forEach(record -> inherit(record, ledger.revision()));
     }

@@ -9,6 +9,7 @@ import io.slotwise.command.KeyListener;
 import io.slotwise.command.Replication;
 import io.slotwise.config.ClusterDirectives;
 import io.slotwise.gossip.HandOver;
+import io.slotwise.gossip.Health;
 import io.slotwise.gossip.NodeInfo;
 import io.slotwise.persistence.Persistence;
 import io.slotwise.slot.SlotSet;
@@ -21,6 +22,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * What the moves of one node share.
@@ -58,11 +60,37 @@ record Site(
   /** Completes once the keys that have come one by one are on the replicas and in the files. */
   CompletableFuture<?> protect(long offset) {
     Replication replication = engine.replication();
+    long expected =
+        knownReplicas().filter(node -> node.synced() && node.health() == Health.REACHABLE).count();
     CompletableFuture<?> replicated =
         replication == null
             ? CompletableFuture.completedFuture(true)
-            : replication.whenReplicated(offset);
-    return replicated.thenCompose(done -> persistence.whenSynced(offset));
+            : replication.whenReplicated(offset, (int) expected);
+    return replicated
+        .thenCompose(done -> saveForAbsentees())
+        .thenCompose(saved -> persistence.whenSynced(offset));
+  }
+
+  /**
+   * Files with arrived keys outrank every copy that lacks those. So first they must have all that
+   * such a copy has, which takes one save for as long as that node is away.
+   */
+  CompletableFuture<?> saveForAbsentees() {
+    Replication replication = engine.replication();
+    boolean someAbsent =
+        replication != null
+            && engine.isClusterEnabled()
+            && (knownReplicas().count() > replication.replicasInSync()
+                || bus.view().shard().promotion() != null);
+    return replication != null && someAbsent
+        ? persistence.whenSavedUpTo(replication.absentOffset())
+        : CompletableFuture.completedFuture(true);
+  }
+
+  private Stream<NodeInfo> knownReplicas() {
+    return engine.isClusterEnabled()
+        ? bus.view().replicasOf(bus.view().myself()).stream()
+        : Stream.empty();
   }
 
   <T> T handOver(Function<HandOver, T> operation) {

@@ -48,11 +48,13 @@ final class SlotTail implements Gate, AutoCloseable {
 
   /** Sends the tail as it is now, up to the end of a command. Writers stay slowed afterwards. */
   void send() {
+    requireWhole();
     long start = unsent.offset();
     long end = tap.offset();
     allowUpTo(end + SLACK_BYTES);
     while (unsent.offset() < end) {
       channel.apply(0, unsent.readUpTo(end));
+      requireWhole();
       allowUpTo(end + SLACK_BYTES + (unsent.offset() - start) / 2);
     }
   }
@@ -84,6 +86,12 @@ final class SlotTail implements Gate, AutoCloseable {
     if (!untapped) {
       untapped = true;
       slots.stream().forEach(slot -> engine.journal().tap(slot, null));
+    }
+  }
+
+  private void requireWhole() {
+    if (unsent.isDropped()) {
+      throw TransferException.stopped("a write to the slots was too large to be logged");
     }
   }
 

@@ -101,6 +101,14 @@ public final class Node implements AutoCloseable {
       await(feature.start());
       started.push(feature);
     }
+    engine
+        .loops()
+        .whenOneEnds(
+            () -> {
+              if (!engine.shutdownRequest().isDone()) {
+                engine.halt("an event loop has died", null);
+              }
+            });
     engine.shutdownRequest().thenRun(() -> new Thread(this::close, "slotwise-stop").start());
   }
 

@@ -101,7 +101,7 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
 
   @Override
   public boolean holds(Call call) {
-    return holdsPrimary() && writes.holds(call);
+    return (holdsPrimary() || awaitsBase()) && writes.holds(call);
   }
 
   @Override
@@ -125,6 +125,20 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   @Override
   public AofHistory.Note note() {
     return new AofHistory.Note(engine.history().lineage(), fenced);
+  }
+
+  /** Whether the file has been kept, and must be rebuilt before it can take writes again. */
+  boolean isRebuilding() {
+    AofAppender appender = listed;
+    return appender != null && appender.isBroken();
+  }
+
+  /**
+   * A primary would acknowledge writes that a restart does not find. A failure refuses them
+   * instead.
+   */
+  private boolean awaitsBase() {
+    return isRebuilding() && !engine.isReplica() && failure.get() == null;
   }
 
   /** Whether replies wait for a sync, and the disk is taking the log. */

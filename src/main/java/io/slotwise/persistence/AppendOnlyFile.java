@@ -167,6 +167,10 @@ final class AppendOnlyFile implements AutoCloseable {
     return !promises.isKept() && isEnabled();
   }
 
+  boolean isRebuilding() {
+    return isEnabled() && promises.isRebuilding();
+  }
+
   boolean breaksPromise() {
     return needsBase() && config.get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
   }

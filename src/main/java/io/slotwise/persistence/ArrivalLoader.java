@@ -37,8 +37,7 @@ final class ArrivalLoader implements AofLoader.Listener {
   /** Returns whether the data is now more than the RDB file, whose keys are in place, had. */
   boolean load(RdbExtras extras) throws IOException {
     String firstFile = extras.text(Arrivals.NEXT_FILE_FIELD);
-    String hidden = extras.text(Arrivals.HIDDEN_FIELD);
-    String unfinishedInFile = hidden != null ? hidden : extras.text(Arrivals.UNFINISHED_FIELD);
+    String unfinishedInFile = extras.text(Arrivals.UNFINISHED_FIELD);
     try {
       unfinished = unfinishedInFile == null ? SlotSet.EMPTY : SlotSet.parse(unfinishedInFile);
       for (long sequence : engine.isClusterEnabled() ? directory.sequences() : List.<Long>of()) {
@@ -56,11 +55,10 @@ final class ArrivalLoader implements AofLoader.Listener {
       LOG.info("Dropping the keys of slots {}, whose import was not finished", unfinished);
       clear(unfinished);
     }
-    locate(History.positionOf(extras), unfinishedInFile != null);
-    if (hidden != null) {
-      // The offset may be past the end of an import whose keys have just been dropped.
-      engine.history().forget();
-    }
+    String beforeImport = extras.text(Arrivals.BEFORE_IMPORT_FIELD);
+    locate(
+        beforeImport == null ? History.positionOf(extras) : Position.parse(beforeImport),
+        unfinishedInFile != null);
     return replayed;
   }
 

@@ -8,7 +8,6 @@ import io.slotwise.log.Position;
 import io.slotwise.rdb.RdbExtras;
 import io.slotwise.slot.SlotMap;
 import io.slotwise.slot.SlotSet;
-import io.slotwise.store.Keyspace;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -46,8 +45,11 @@ public final class Arrivals {
 
   static final String UNFINISHED_FIELD = "slotwise-unfinished";
 
-  /** A replica does not know how far an import has come, so it names the slots that may not be. */
-  static final String HIDDEN_FIELD = "slotwise-hidden";
+  /**
+   * A replica does not know how far an import has come. Without those slots its data is still all
+   * that the stream had before the import, so it names that position.
+   */
+  static final String BEFORE_IMPORT_FIELD = "slotwise-before-import";
 
   private static final Logger LOG = LoggerFactory.getLogger(Arrivals.class);
 
@@ -62,6 +64,11 @@ public final class Arrivals {
   private SlotSet unsealed = SlotSet.EMPTY;
   private SlotSet importing = SlotSet.EMPTY;
   private SlotSet recorded = SlotSet.EMPTY;
+
+  /** The slots that the shard's ledger has imports of, and where the log stood before the first. */
+  private SlotSet announced = SlotSet.EMPTY;
+
+  private @Nullable Position beforeImport;
   private long lastSequence;
   private volatile boolean failing;
 
@@ -70,6 +77,14 @@ public final class Arrivals {
     this.engine = engine;
     this.directory = directory;
     this.thread = thread;
+  }
+
+  /** Follows the shard's atomic imports, of which a replica knows no more than this. */
+  public synchronized void announce(SlotSet slots) {
+    if (announced.isEmpty() && !slots.isEmpty()) {
+      beforeImport = engine.history().end();
+    }
+    announced = slots;
   }
 
   /** Begins an atomic import. No key of it has come, and nothing else can write to the slots. */
@@ -102,10 +117,7 @@ public final class Arrivals {
       return;
     }
     SlotSet begun = isNeeded() ? now.minus(importing) : SlotSet.EMPTY;
-    annotate(
-        EMPTY,
-        SlotSet.of(
-            begun.stream().filter(slot -> engine.keyspace().table(0, slot) == null).toArray()));
+    annotate(EMPTY, begun.minus(withKeys(begun)));
     record(recorded.minus(importing.minus(now)).union(begun));
     importing = now;
   }
@@ -156,9 +168,12 @@ public final class Arrivals {
     long sequence = nextSequence();
     record(recorded);
     extras.put(NEXT_FILE_FIELD, String.valueOf(sequence));
-    SlotSet unfinished = engine.isReplica() ? hiddenSlotsWithKeys() : unsealed;
+    SlotSet unfinished = engine.isReplica() ? withKeys(announced) : unsealed;
     if (!unfinished.isEmpty()) {
-      extras.put(engine.isReplica() ? HIDDEN_FIELD : UNFINISHED_FIELD, unfinished.toString());
+      extras.put(UNFINISHED_FIELD, unfinished.toString());
+    }
+    if (!unfinished.isEmpty() && engine.isReplica()) {
+      extras.put(BEFORE_IMPORT_FIELD, String.valueOf(beforeImport));
     }
     return sequence;
   }
@@ -181,12 +196,9 @@ public final class Arrivals {
         && !engine.config().get(PersistenceDirectives.APPENDONLY);
   }
 
-  private SlotSet hiddenSlotsWithKeys() {
-    Keyspace keyspace = engine.keyspace();
+  private SlotSet withKeys(SlotSet slots) {
     return SlotSet.of(
-        keyspace.allSlots().stream()
-            .filter(slot -> keyspace.isHidden(slot) && keyspace.table(0, slot) != null)
-            .toArray());
+        slots.stream().filter(slot -> engine.keyspace().table(0, slot) != null).toArray());
   }
 
   private void record(SlotSet slots) {

@@ -100,6 +100,13 @@ public final class Persistence implements Feature, Storage {
     return CompletableFuture.allOf(appendOnly.whenSynced(logOffset), arrivals.sync(logOffset));
   }
 
+  /** Completes once the RDB file has the log up to an offset; at once unless arrivals add to it. */
+  public CompletableFuture<?> whenSavedUpTo(long logOffset) {
+    return arrivals.isBusy()
+        ? snapshot.whenSavedUpTo(logOffset)
+        : CompletableFuture.completedFuture(true);
+  }
+
   public Arrivals arrivals() {
     return arrivals;
   }
@@ -107,6 +114,11 @@ public final class Persistence implements Feature, Storage {
   @Override
   public boolean hasCaughtUp() {
     return appendOnly.isEnabled() ? !appendOnly.needsBase() : !snapshot.isOutdated();
+  }
+
+  @Override
+  public boolean isRebuilding() {
+    return appendOnly.isRebuilding();
   }
 
   @Override
@@ -155,7 +167,14 @@ public final class Persistence implements Feature, Storage {
     engine
         .slotMapListeners()
         .add(new GainedSlots(engine.keyspace(), () -> unlessLogged(snapshot::saveSoon)));
-    engine.history().restartListeners().add(() -> unlessLogged(snapshot::saveNow));
+    engine
+        .history()
+        .restartListeners()
+        .add(
+            () -> {
+              snapshot.forgetOffset();
+              unlessLogged(snapshot::saveNow);
+            });
     engine
         .roleListeners()
         .add(

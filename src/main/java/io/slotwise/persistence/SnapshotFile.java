@@ -53,6 +53,9 @@ final class SnapshotFile implements AutoCloseable {
   private volatile long savedOutdatings;
   private volatile long dueNanos;
 
+  /** How much of the change log this process has saved as a primary. */
+  private volatile long savedOffset;
+
   SnapshotFile(Engine engine, DataFiles files, Executor jobThread, Arrivals arrivals) {
     this.arrivals = arrivals;
     this.engine = engine;
@@ -105,6 +108,15 @@ final class SnapshotFile implements AutoCloseable {
   void saveSoon() {
     dueNanos = System.nanoTime() + QUIET_NANOS;
     outdatings.incrementAndGet();
+  }
+
+  CompletableFuture<?> whenSavedUpTo(long logOffset) {
+    return savedOffset >= logOffset ? CompletableFuture.completedFuture(true) : job.request();
+  }
+
+  /** The log has restarted, so its offsets say nothing about the file. */
+  void forgetOffset() {
+    savedOffset = 0;
   }
 
   boolean isOutdated() {
@@ -177,7 +189,8 @@ final class SnapshotFile implements AutoCloseable {
     claim.close();
   }
 
-  private record Taken(Cut cut, long changes, long outdatings, long nextArrivals) {}
+  private record Taken(
+      Cut cut, long changes, long outdatings, long nextArrivals, long primaryOffset) {}
 
   private void save() throws IOException {
     engine.guards().add(guard);
@@ -191,7 +204,12 @@ final class SnapshotFile implements AutoCloseable {
     long covered = outdatings.get();
     Cut cut = DataFiles.cut(call);
     cut.tail().close();
-    return new Taken(cut, engine.stats().changes(), covered, arrivals.cut(cut.extras()));
+    return new Taken(
+        cut,
+        engine.stats().changes(),
+        covered,
+        arrivals.cut(cut.extras()),
+        engine.isReplica() ? 0 : cut.offset());
   }
 
   private void write(Taken taken) throws IOException {
@@ -200,6 +218,7 @@ final class SnapshotFile implements AutoCloseable {
       files.write(cut, path);
     }
     arrivals.saved(taken.nextArrivals());
+    savedOffset = taken.primaryOffset();
     savedOutdatings = taken.outdatings();
     savedChanges = taken.changes();
     savedAtMs = System.currentTimeMillis();

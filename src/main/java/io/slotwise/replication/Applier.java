@@ -112,7 +112,7 @@ final class Applier {
         }
       } catch (RuntimeException | OutOfMemoryError e) {
         // It may have run without reaching the log, and resuming would then run it twice.
-        engine.history().forget();
+        engine.history().rename();
         throw new DivergedException("one of its commands could not be completed here: " + e);
       }
     }
@@ -124,7 +124,7 @@ final class Applier {
     String error = replayer.lastError();
     // A writable replica's own writes make such errors the operator's choice.
     if (error != null && engine.config().get(ReplicationDirectives.READ_ONLY)) {
-      engine.history().forget();
+      engine.history().rename();
       throw new DivergedException(
           "its command " + applied.arg(0).quoted() + " failed here with " + error.split(" ", 2)[0]);
     }

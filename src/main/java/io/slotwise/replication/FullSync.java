@@ -61,6 +61,7 @@ final class FullSync implements Runnable {
     }
     Cut cut = Cut.take(call, replicas.maxLagBytes());
     feed.attach(cut.tail());
+    replicas.noteAbsence();
     if (feed.introduction.usesPsync) {
       feed.sendLine("+FULLRESYNC " + id + " " + cut.offset());
     }

@@ -72,7 +72,7 @@ final class Handshake {
   /** Null from Redis, and from a node that keeps no lineage or no backlog. */
   private @Nullable Position askPosition() throws IOException {
     primary.send("REPLCONF", ASK_POSITION, "1");
-    return Position.parse(primary.readLine().substring(1));
+    return Position.parse(readReply().substring(1));
   }
 
   private void logIn() throws IOException {
@@ -110,7 +110,7 @@ final class Handshake {
     }
   }
 
-  /** A primary that does not know an option says so and goes on, so the replies do not matter. */
+  /** A primary that does not know an option says so and goes on, which is no failure. */
   private void introduce() throws IOException {
     int announcedPort = config.get(ReplicationDirectives.ANNOUNCE_PORT);
     int port = announcedPort != 0 ? announcedPort : ownPort();
@@ -119,10 +119,19 @@ final class Handshake {
     primary.send("REPLCONF", "capa", "eof", "capa", "psync2", "capa", Introduction.SLOTWISE);
     if (!host.isEmpty()) {
       primary.send("REPLCONF", "ip-address", host);
-      primary.readLine();
+      readReply();
     }
-    primary.readLine();
-    primary.readLine();
+    readReply();
+    readReply();
+  }
+
+  /** A primary that was still loading has taken no note, and may be ready by the next command. */
+  private String readReply() throws IOException {
+    String reply = primary.readLine();
+    if (reply.startsWith("-LOADING") || reply.startsWith("-BUSY")) {
+      throw new IOException("it answered REPLCONF with " + reply);
+    }
+    return reply;
   }
 
   /** The port at which the primary would reach this node, should they change roles. */

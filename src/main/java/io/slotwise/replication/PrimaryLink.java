@@ -55,6 +55,11 @@ final class PrimaryLink {
 
     void linkDown();
 
+    /**
+     * The data may differ from the primary's, and is not to be elected with until the next sync.
+     */
+    void diverged();
+
     /** The node has dropped its data to make room, or has data again. Called under every lock. */
     void setVacant(boolean vacant);
   }
@@ -156,7 +161,11 @@ final class PrimaryLink {
       long goalOffset = synchronize(primary, primaryId);
       stream(primary, Objects.requireNonNullElse(primaryId, ""), goalOffset);
     } catch (Applier.DivergedException e) {
-      permit.use(history::forget);
+      permit.use(
+          () -> {
+            history.rename();
+            owner.diverged();
+          });
       owner.historyChanged();
       failed(e);
     } catch (IOException | RuntimeException | OutOfMemoryError e) {

@@ -40,6 +40,7 @@ final class Replicas {
   /** The offset after the last request for acknowledgements. */
   private volatile long askedOffset;
 
+  private volatile long absentOffset;
   private long pingedNanos = System.nanoTime();
   private long attendedNanos = System.nanoTime();
 
@@ -127,22 +128,18 @@ final class Replicas {
     }
   }
 
-  /** Completes once each replica that is in sync has an offset, has gone, or has fallen silent. */
+  /** See {@link io.slotwise.command.Replication#whenReplicated}. */
   @SuppressWarnings("FutureReturnValueIgnored") // The stage only cleans up.
-  CompletableFuture<?> whenAllHave(long offset) {
+  CompletableFuture<?> whenAllHave(long offset, int expected) {
     CompletableFuture<Boolean> done = new CompletableFuture<>();
-    long patienceSeconds =
-        Math.max(MIN_PATIENCE_SECONDS, config.get(ClusterDirectives.NODE_TIMEOUT) / 1000);
+    long startNanos = System.nanoTime();
     Runnable check =
         () -> {
           if (engine.isReplica()) {
             done.completeExceptionally(new IOException("this node has become a replica"));
-          } else if (feeds.stream()
-              .allMatch(
-                  feed ->
-                      !feed.isInSync()
-                          || feed.has(offset)
-                          || feed.secondsSinceAck() > patienceSeconds)) {
+          } else if (haveAll(offset)
+              && (countHaving(offset) >= expected
+                  || Elapsed.seconds(startNanos) > patienceSeconds())) {
             done.complete(true);
           }
         };
@@ -154,6 +151,32 @@ final class Replicas {
       check.run();
     }
     return done;
+  }
+
+  long absentOffset() {
+    return absentOffset;
+  }
+
+  /** Some node has the log up to here at most, and will confirm no more of it for now. */
+  void noteAbsence() {
+    absentOffset = log.offset();
+  }
+
+  /** A replica that is given up on is dropped, so that it gets nothing more unconfirmed. */
+  private boolean haveAll(long offset) {
+    boolean all = true;
+    for (Feed feed : feeds) {
+      if (feed.isInSync() && !feed.has(offset) && feed.secondsSinceAck() > patienceSeconds()) {
+        feed.drop("it has been silent for the node timeout, while keys are arriving");
+        noteAbsence();
+      }
+      all &= !feed.isInSync() || feed.has(offset);
+    }
+    return all;
+  }
+
+  private long patienceSeconds() {
+    return Math.max(MIN_PATIENCE_SECONDS, config.get(ClusterDirectives.NODE_TIMEOUT) / 1000);
   }
 
   List<Feed> feeds() {
@@ -231,8 +254,9 @@ final class Replicas {
   private void remove(Client client) {
     Feed feed = client.removeState(Feed.class);
     if (feed != null) {
-      feeds.remove(feed);
       feed.close();
+      noteAbsence();
+      feeds.remove(feed);
       acksChanged();
     }
   }

@@ -140,6 +140,7 @@ final class Role implements Replication, PrimaryLink.Owner {
       link = null;
       freshNanos = NEVER;
       setVacant(false);
+      replicas.noteAbsence();
       history.branchOff(shardId, term);
       replicas.disconnectAll();
       engine.journal().log().setMirroring(false);
@@ -158,8 +159,18 @@ final class Role implements Replication, PrimaryLink.Owner {
   }
 
   @Override
-  public CompletableFuture<?> whenReplicated(long offset) {
-    return replicas.whenAllHave(offset);
+  public CompletableFuture<?> whenReplicated(long offset, int expected) {
+    return replicas.whenAllHave(offset, expected);
+  }
+
+  @Override
+  public int replicasInSync() {
+    return replicas.countHaving(0);
+  }
+
+  @Override
+  public long absentOffset() {
+    return replicas.absentOffset();
   }
 
   @Override
@@ -203,6 +214,11 @@ final class Role implements Replication, PrimaryLink.Owner {
       freshNanos = System.nanoTime();
       inSync = false;
     }
+  }
+
+  @Override
+  public void diverged() {
+    freshNanos = NEVER;
   }
 
   @Override

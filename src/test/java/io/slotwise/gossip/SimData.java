@@ -62,6 +62,7 @@ final class SimData implements LocalData {
 
   /** Takes on the role of a view that has been saved. */
   void follow(ClusterView view, ClusterView previous) {
+    files.follow(view);
     ShardRecord shard = view.shard();
     if (view.myself().replica()) {
       leading = false;

@@ -1,6 +1,5 @@
 package io.slotwise.gossip;
 
-import io.slotwise.log.Lineage;
 import io.slotwise.slot.SlotSet;
 
 /** What a restart of a simulated node would load, under each setting of the files. */
@@ -30,6 +29,7 @@ final class SimFiles {
   private boolean rewriting;
 
   private int jobs;
+  private SimCopy beforeImport;
 
   SimFiles(Simulation simulation, SimNode node) {
     this.simulation = simulation;
@@ -43,6 +43,15 @@ final class SimFiles {
   void start() {
     rewriting = false;
     jobs++;
+    beforeImport = null;
+  }
+
+  void follow(ClusterView view) {
+    if (!view.ledger().hasImports()) {
+      beforeImport = null;
+    } else if (beforeImport == null) {
+      beforeImport = node.data.memory;
+    }
   }
 
   void changed() {
@@ -87,6 +96,12 @@ final class SimFiles {
     }
     // A save that is under way would be followed by these keys too.
     jobs++;
+    if (node.view.replicasOf(node.view.myself()).stream()
+            .anyMatch(replica -> replica.health() != Health.REACHABLE)
+        || lacksInheritance()) {
+      content = memory;
+      return true;
+    }
     SimCopy merged = content == null ? SimCopy.empty(node.data.newId()) : content;
     for (int slot : SimCopy.watchedOf(slots).toArray()) {
       merged = merged.with(slot, memory.of(slot));
@@ -117,6 +132,12 @@ final class SimFiles {
     complete = false;
   }
 
+  private boolean lacksInheritance() {
+    ShardRecord.Promotion promotion = node.view.shard().promotion();
+    return promotion != null
+        && (content == null || promotion.inherited().isAheadOf(content.standing()));
+  }
+
   private void append() {
     if (!rewriting && (setting == Setting.EVERYSEC || setting == Setting.ALWAYS)) {
       content = node.data.memory;
@@ -132,13 +153,14 @@ final class SimFiles {
   /** As it will be loaded: a replica cannot vouch for the slots that it hides. */
   private SimCopy snapshot() {
     SimCopy memory = node.data.memory;
-    SlotSet hidden = node.view.ledger().slots(move -> !move.isInDoubt());
+    SlotSet hidden = node.view.ledger().slots(move -> !move.isExport());
     if (!node.view.myself().replica() || !node.data.holdsKeysIn(hidden)) {
       return memory;
     }
-    Lineage unknown =
-        new Lineage(memory.lineage().shardId(), Lineage.of(node.data.newId()).branches());
-    return memory.without(hidden).near(unknown, memory.offset());
+    long offset = beforeImport.offset();
+    return memory
+        .without(hidden)
+        .near(beforeImport.lineage().renamed(node.data.newId(), offset), offset);
   }
 
   private void later(Runnable end) {

@@ -205,7 +205,8 @@ final class WriteRules implements Invariant {
     if (epoch >= electionEpochs.merge(shardId, epoch, Math::max)) {
       leaders.put(shardId, node);
     }
-    if (aheadOfYieldingPrimary.contains(node) && !node.wasForced()) {
+    boolean overYielding = simulation.withId(previous.myself().primaryId()).view.yielding();
+    if (overYielding && aheadOfYieldingPrimary.contains(node) && !node.wasForced()) {
       return;
     }
     if (upToDate.contains(node) || !node.wasForced()) {
@@ -267,7 +268,8 @@ final class WriteRules implements Invariant {
         && others.stream()
             .anyMatch(
                 node ->
-                    Version.contains(node.data.memory.of(debt.slot), debt.replicated)
+                    node.data.shardId() == debt.shardId
+                        && Version.contains(node.data.memory.of(debt.slot), debt.replicated)
                         && primary
                             .id()
                             .equals(primary.saved.node(node.id()).orElseThrow().primaryId()));

@@ -87,8 +87,18 @@ class PromotionTest {
     }
 
     @Override
-    public CompletableFuture<?> whenReplicated(long offset) {
-      return real.whenReplicated(offset);
+    public CompletableFuture<?> whenReplicated(long offset, int expected) {
+      return real.whenReplicated(offset, expected);
+    }
+
+    @Override
+    public int replicasInSync() {
+      return real.replicasInSync();
+    }
+
+    @Override
+    public long absentOffset() {
+      return real.absentOffset();
     }
 
     @Override

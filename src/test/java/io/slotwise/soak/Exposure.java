@@ -118,7 +118,11 @@ final class Exposure {
         // What the source acknowledged is on the target's replicas before the target takes over.
         long onReplica = owned ? replicatedBefore.get(band) : shard.asked();
         excuses.add(
-            new Excuse(band.slot(), hasUnharmedReplica ? onReplica : withoutReplica, struck));
+            new Excuse(
+                band.slot(),
+                hasUnharmedReplica ? onReplica : withoutReplica,
+                struck,
+                owned ? shard.owned() : SlotSet.EMPTY));
       }
     }
   }

@@ -34,6 +34,7 @@ final class Journal {
   private final Map<String, String> twins = new HashMap<>();
   private final Map<String, Acknowledged> sinceAudit = new HashMap<>();
   private final List<String> unexpected = new ArrayList<>();
+  private final Set<String> partedHalves = new HashSet<>();
   private long acknowledged;
 
   synchronized Write begin(String key, Entries entries) {
@@ -87,11 +88,28 @@ final class Journal {
     anomalies.addAll(verdict.anomalies());
     twins.forEach(
         (key, twin) -> {
-          if (!numbersIn(kept.apply(key)).equals(numbersIn(kept.apply(twin)))) {
+          if (!lacksOnlyPartedHalves(key, twin, kept, excuses)
+              || !lacksOnlyPartedHalves(twin, key, kept, excuses)) {
             anomalies.add("half a script is kept in " + key + " or " + twin);
           }
         });
     return new Findings(lost, anomalies, verdict.lost().size() - lost.size());
+  }
+
+  /** Once a move has parted a script's slots, each shard's files decide about their own half. */
+  private boolean lacksOnlyPartedHalves(
+      String key, String twin, Function<String, String> kept, List<Excuse> excuses) {
+    Set<String> missing = new HashSet<>(numbersIn(kept.apply(twin)));
+    missing.removeAll(numbersIn(kept.apply(key)));
+    List<String> halves = missing.stream().map(number -> key + "#" + number).toList();
+    if (excuses.stream()
+        .anyMatch(
+            excuse ->
+                excuse.slot() == TestCluster.slotOf(key)
+                    && !excuse.neighbours().contains(TestCluster.slotOf(twin)))) {
+      partedHalves.addAll(halves);
+    }
+    return partedHalves.containsAll(halves);
   }
 
   private static boolean isExcused(Acknowledged recent, List<Excuse> excuses) {

@@ -2,6 +2,7 @@ package io.slotwise.soak;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slotwise.slot.SlotSet;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.WriteHistory.Outcome;
 import java.util.HashMap;
@@ -11,7 +12,8 @@ import org.junit.jupiter.api.Test;
 
 class JournalTest {
   private static final int SLOT = TestCluster.slotOf("key");
-  private static final Excuse ANY_TIME = new Excuse(SLOT, Long.MIN_VALUE, Long.MAX_VALUE);
+  private static final Excuse ANY_TIME =
+      new Excuse(SLOT, Long.MIN_VALUE, Long.MAX_VALUE, SlotSet.range(0, SlotSet.SLOT_COUNT - 1));
 
   private final Journal journal = new Journal();
 
@@ -25,7 +27,7 @@ class JournalTest {
     write("key");
     write("elsewhere");
 
-    Journal.Findings findings = audit(Map.of(), new Excuse(SLOT, confirmed, struck));
+    Journal.Findings findings = audit(Map.of(), new Excuse(SLOT, confirmed, struck, SlotSet.EMPTY));
 
     assertThat(findings.lost()).containsExactlyInAnyOrder("key#0", "key#2", "elsewhere#0");
     assertThat(findings.excused()).isOne();
@@ -47,7 +49,7 @@ class JournalTest {
   }
 
   @Test
-  void halfAScriptIsNeverExcused() {
+  void halfAScriptIsNotExcusedWhileItsSlotsAreInOneShard() {
     write("key");
     write("twin");
     journal.pair("key", "twin");

@@ -179,8 +179,9 @@ final class ListPopCommands {
     ListValue taking = target.writeOrCreate(ListValue.class, ListValue::new);
     Slice element = giving.get(giving.indexAt(from), new Slice()).copy();
     call.reply().bulk(element);
-    giving.drop(from, 1);
+    // In this order, a lack of memory cannot lose the element.
     taking.push(to, element, ListCommands.limits(call));
+    giving.drop(from, 1);
     target.changed(EventClass.LIST, ListCommands.pushEvent(to));
     source.changed(EventClass.LIST, popEvent(from));
   }

@@ -156,8 +156,10 @@ public final class SetCommands {
     SetValue taking = target.writeOrCreate(SetValue.class, SetValue::new);
     Slice member = call.arg(3);
     call.reply().flag(giving.contains(member));
-    if (!source.name().equals(target.name()) && giving.remove(member)) {
+    if (!source.name().equals(target.name()) && giving.contains(member)) {
+      // In this order, a lack of memory cannot lose the member.
       boolean added = taking.add(member, limits(call));
+      giving.remove(member);
       source.changed(EventClass.SET, "srem");
       if (added) {
         target.changed(EventClass.SET, "sadd");
