@@ -1,6 +1,7 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -100,10 +101,26 @@ final class SlotClaims {
         won = won.minus(rival.claimed()).minus(offeredUnderItsEpoch(state, rival));
       }
     }
-    // The operator's SETSLOT decides about a slot that is being imported.
-    award(
-        won.minus(SlotSet.of(state.importing.keySet().stream().mapToInt(s -> s).toArray())),
-        claimant);
+    award(won.minus(leftToOperator(claimant)), claimant);
+  }
+
+  /**
+   * {@code SETSLOT} decides about a slot that is being imported, unless its owner has failed over.
+   */
+  private SlotSet leftToOperator(Peer claimant) {
+    SlotSet slots = SlotSet.of(state.importing.keySet().stream().mapToInt(s -> s).toArray());
+    for (Peer owner : slots.isEmpty() ? List.<Peer>of() : state.peers()) {
+      if (succeeds(claimant, owner)) {
+        slots = slots.minus(owner.slots);
+      }
+    }
+    return slots;
+  }
+
+  private static boolean succeeds(Peer heir, Peer other) {
+    return (other.shardId == ShardRecord.UNKNOWN || heir.shardId == ShardRecord.UNKNOWN)
+        ? other == heir.formerPrimary
+        : other.shardId == heir.shardId;
   }
 
   private boolean defends(Peer rival, Peer claimant, long claimEpoch) {
@@ -137,7 +154,10 @@ final class SlotClaims {
       ownership.follow(winner, "it took the shard's last slot");
     } else if (myPrimary == state.myself) {
       state.migrating.keySet().removeIf(lost::contains);
-      state.emit(new Effect.DropKeys(lost));
+      // A primary that is being replaced is still a copy of its shard, and may be elected again.
+      if (winner != state.successor && !state.copy.isShardOf(winner)) {
+        state.emit(new Effect.DropKeys(lost));
+      }
     }
   }
 
@@ -178,11 +198,7 @@ final class SlotClaims {
     for (Map.Entry<Integer, Peer> slot : open.entrySet()) {
       Peer other = slot.getValue();
       boolean replaced = other.replica || sender.configEpoch > other.configEpoch;
-      boolean sameShard =
-          other.shardId == ShardRecord.UNKNOWN
-              ? other == sender.formerPrimary
-              : other.shardId == sender.shardId;
-      if (other != sender && replaced && sameShard) {
+      if (other != sender && replaced && succeeds(sender, other)) {
         slot.setValue(sender);
         state.changedDurably();
         state.hasNewsForReplicas = true;

@@ -116,7 +116,7 @@ final class StaleRestart {
       return false;
     }
     // A replica that knows no terms stands against data only if its own is fresh.
-    return peer.tellsTerms() || !state.copy.holdsData()
+    return (peer.tellsTerms() || !state.copy.holdsData())
         ? state.since(Math.max(peer.heardMs, waitingSinceMs)) <= longMs
         : state.since(waitingSinceMs) <= shortMs;
   }

@@ -1,6 +1,7 @@
 package io.slotwise.gossip;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 
 import io.slotwise.gossip.SlotMove.Phase;
 import io.slotwise.log.Lineage;
@@ -25,6 +26,12 @@ class HandOverSimulationTest {
   @Tag("soak")
   void movesKeepTheirRulesForAHundredThousandSeeds() {
     assertRulesKept(SimulationTest.seeds(100_000).parallel());
+  }
+
+  /** In this seed it learns of its successor while it still has a slot that has moved since. */
+  @Test
+  void aReplacedPrimaryKeepsItsKeysForALaterElection() {
+    assertThatNoException().isThrownBy(new MoveChaos(9436)::run);
   }
 
   @Test
