@@ -76,7 +76,7 @@ final class AsyncRestore {
     try {
       message = step.apply(call);
       if (call.command().has(WRITE)) {
-        call.client().noteArrival();
+        call.client().noteMovedKeys();
       }
     } catch (CommandException e) {
       if (call.client().isReplaying()) {

@@ -62,7 +62,7 @@ public final class Client {
   private boolean resp3;
   private boolean authenticated;
   private boolean readsFromReplica;
-  private boolean arrival;
+  private boolean movedKeys;
   private volatile boolean closing;
   private ReplyMode replyMode = ReplyMode.ON;
   private long lastActiveMs = createdMs;
@@ -215,15 +215,15 @@ public final class Client {
     writeOffset = offset;
   }
 
-  /** Says that a key has come from a node that will delete its own copy on reading the reply. */
-  public void noteArrival() {
-    arrival = true;
+  /** Says that others will rely on the reply's word that a key has come here, or has gone. */
+  public void noteMovedKeys() {
+    movedKeys = true;
   }
 
-  /** Whether {@link #noteArrival} was called since this was last asked. */
-  public boolean takeArrival() {
-    boolean noted = arrival;
-    arrival = false;
+  /** Whether {@link #noteMovedKeys} was called since this was last asked. */
+  public boolean takeMovedKeys() {
+    boolean noted = movedKeys;
+    movedKeys = false;
     return noted;
   }
 

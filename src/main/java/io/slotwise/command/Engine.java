@@ -59,7 +59,7 @@ public final class Engine {
   private volatile boolean halfWritten;
   private volatile boolean vacant;
   private volatile @Nullable Storage storage;
-  private volatile LongFunction<CompletableFuture<?>> arrivalProtection =
+  private volatile LongFunction<CompletableFuture<?>> moveProtection =
       offset -> CompletableFuture.completedFuture(true);
 
   public Engine(Config config, Loops loops) {
@@ -221,14 +221,14 @@ public final class Engine {
   }
 
   /**
-   * Completes once the keys that {@linkplain Client#noteArrival arrived} up to an offset are safe.
+   * Completes once the {@linkplain Client#noteMovedKeys moves of keys} up to an offset are safe.
    */
-  public CompletableFuture<?> protectArrivals(long offset) {
-    return arrivalProtection.apply(offset);
+  public CompletableFuture<?> protectMovedKeys(long offset) {
+    return moveProtection.apply(offset);
   }
 
-  public void setArrivalProtection(LongFunction<CompletableFuture<?>> protection) {
-    arrivalProtection = protection;
+  public void setMoveProtection(LongFunction<CompletableFuture<?>> protection) {
+    moveProtection = protection;
   }
 
   public boolean isReplica() {

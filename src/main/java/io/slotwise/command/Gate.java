@@ -25,4 +25,9 @@ public interface Gate {
   default boolean closes(int slot) {
     return false;
   }
+
+  /** Whether a running script must keep from one of its commands, whose slots it has locked. */
+  default boolean bars(Call inner) {
+    return false;
+  }
 }

@@ -47,6 +47,7 @@ public final class History {
   private OptionalInt unsharedBranchDatabase = OptionalInt.empty();
 
   private volatile boolean mayLackWrites = true;
+  private volatile boolean hasLocalWrites;
 
   History(ChangeLog log, Config config) {
     this.log = log;
@@ -135,12 +136,24 @@ public final class History {
    * copy, and whoever reads the log must start again from a snapshot.
    */
   synchronized void skip() {
+    hasLocalWrites = false;
     if (log.isRecording()) {
-
       backlog = log.skip(backlogBytes());
       idle = false;
       rename();
       restartListeners.current().forEach(Runnable::run);
+    }
+  }
+
+  /** Says that a writable replica has taken a write, which is not in its primary's stream. */
+  void noteLocalWrite() {
+    hasLocalWrites = true;
+  }
+
+  /** For a promotion: later commands may build on such writes, so every copy must have them. */
+  public synchronized void includeLocalWrites() {
+    if (hasLocalWrites) {
+      skip();
     }
   }
 
@@ -202,6 +215,7 @@ public final class History {
 
   /** Starts afresh at the position of loaded data. Every reader of the log is dropped. */
   public synchronized void restartAt(Position position) {
+    hasLocalWrites = false;
     log.restartAt(position.offset());
     log.mirror(new Slice(), position.database());
     backlog = log.attachBacklog(backlogBytes());

@@ -74,6 +74,9 @@ public final class InnerCommands {
         return slot;
       }
     }
+    if (isBarred(inner)) {
+      throw onHold();
+    }
     return LOCKED;
   }
 
@@ -108,7 +111,7 @@ public final class InnerCommands {
     if (!locks.tryAdd(slot)) {
       return false;
     }
-    boolean closed = isClosed(slot);
+    boolean closed = isClosed(slot) || isBarred(inner);
     if (!closed && !isHeldBeforeFirstSlot(inner, slot)) {
       entered.set(slot);
       waitsAtClosedSlot = false;
@@ -118,7 +121,7 @@ public final class InnerCommands {
       locks.releaseLast();
     }
     if (heldBefore || (closed && hasWaitedEnough())) {
-      throw new CommandException("TRYAGAIN Script attempted to access a slot that is on hold");
+      throw onHold();
     }
     return false;
   }
@@ -132,6 +135,20 @@ public final class InnerCommands {
       }
     }
     return false;
+  }
+
+  private boolean isBarred(Call inner) {
+    List<Gate> gates = outer.engine().gates().current();
+    for (int i = 0; i < gates.size() && !outer.client().isReplaying(); i++) {
+      if (gates.get(i).bars(inner)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static CommandException onHold() {
+    return new CommandException("TRYAGAIN Script attempted to access a slot that is on hold");
   }
 
   /**

@@ -100,11 +100,24 @@ public final class Router {
     List<Slice> keys = keys();
     long present = countPresent(keys);
     if (present == 0) {
+      if (any(CommandFlag.WRITE) || any(CommandFlag.MAY_REPLICATE)) {
+        vouchForAbsence(keys);
+      }
       throw new Redirect("ASK " + slot + " " + target.address(client.usesPlainText()));
     }
     if (present < keys.size()) {
       throw tryAgain();
     }
+  }
+
+  /** A key that came back here, with a restart or a failover, would hide the target's writes. */
+  private void vouchForAbsence(List<Slice> keys) {
+    Storage storage = engine.storage();
+    if (storage != null) {
+      keys.forEach(storage::recordAbsence);
+    }
+    client.wroteUpTo(engine.journal().log().offset());
+    client.noteMovedKeys();
   }
 
   private boolean servesAsImporter(int slot, boolean channels) {

@@ -122,6 +122,11 @@ final class Scope {
     try {
       if (!unloggable && !effects.isEmpty()) {
         client.wroteUpTo(engine.journal().commit(effects));
+        if (engine.isReplica()
+            && !client.isReplaying()
+            && !engine.config().get(ReplicationDirectives.READ_ONLY)) {
+          engine.history().noteLocalWrite();
+        }
       }
     } catch (OutOfMemoryError e) {
       unloggable = true;

@@ -1,5 +1,7 @@
 package io.slotwise.command;
 
+import io.slotwise.bytes.Slice;
+
 /** What replication, moves and the autopilot need from the node's files. Thread-safe. */
 public interface Storage {
   /**
@@ -16,4 +18,7 @@ public interface Storage {
 
   /** Replicas get the log up to here. {@link Engine#wake()} is called when that limit rises. */
   long shareableOffset();
+
+  /** Has the next sync say that a key of a migrating slot is gone. The caller holds its lock. */
+  void recordAbsence(Slice key);
 }

@@ -32,7 +32,18 @@ public final class KeysInFlight {
 
   private final Engine engine;
   private final Map<Address, Parcel> parcels = new ConcurrentHashMap<>();
-  private final Gate gate = this::holds;
+  private final Gate gate =
+      new Gate() {
+        @Override
+        public boolean holds(Call call) {
+          return Writers.mayWrite(call) && (reachesParcel(call) || isScriptNearParcel(call));
+        }
+
+        @Override
+        public boolean bars(Call inner) {
+          return Writers.mayWrite(inner) && reachesParcel(inner);
+        }
+      };
   private final KeyListener listener = (call, key, kind, event) -> noteChange(key);
 
   KeysInFlight(Engine engine) {
@@ -121,20 +132,17 @@ public final class KeysInFlight {
     return all;
   }
 
-  private boolean holds(Call call) {
-    if (!Writers.mayWrite(call)) {
-      return false;
-    }
+  private boolean reachesParcel(Call call) {
     KeyPositions keys = call.keyPositions();
     for (int i = 0; i < keys.size(); i++) {
       if (contains(call.database(), call.arg(keys.argumentIndex(i)))) {
         return true;
       }
     }
-    return call.isExclusive() || isScriptNearParcel(call);
+    return call.isExclusive();
   }
 
-  /** A script may write keys that it does not declare, and cannot be held once it has begun. */
+  /** A script may write keys that it does not declare, and is better held before it has begun. */
   private boolean isScriptNearParcel(Call call) {
     boolean roams = call.command().has(CommandFlag.ROAMING);
     return call.command().has(CommandFlag.LENGTHY)

@@ -44,7 +44,7 @@ public final class Migration implements Feature {
             new RateLimit(engine.config()),
             chores,
             persistence);
-    engine.setArrivalProtection(site::protect);
+    engine.setMoveProtection(site::protect);
     transfers = new KeyTransfers(engine, chores);
     launcher = new MoveLauncher(site, transfers, movers);
     new MigrateCommand(transfers).register(engine);

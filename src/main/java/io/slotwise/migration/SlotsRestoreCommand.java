@@ -105,7 +105,7 @@ public final class SlotsRestoreCommand {
           key.slot(),
           DumpPayload.restoreCommand(key.name(), restored.expiresAtMs(), payload));
     }
-    call.client().noteArrival();
+    call.client().noteMovedKeys();
     logConflict(overwritten);
   }
 

@@ -13,12 +13,13 @@ final class Output {
   /** A connection with more than this behind a fence runs no further command. */
   private static final int MAX_FENCED_BYTES = 256 * 1024;
 
-  private static final CompletableFuture<?> NO_ARRIVALS = CompletableFuture.completedFuture(true);
+  private static final CompletableFuture<?> NONE_MOVED = CompletableFuture.completedFuture(true);
 
   /**
-   * {@code arrivals} completes once the keys that the replies accept from another node are safe.
+   * {@code movedKeys} completes once it is safe that the keys have come, or gone, as the replies
+   * say.
    */
-  private record Fenced(long logOffset, CompletableFuture<?> arrivals, Slice bytes) {}
+  private record Fenced(long logOffset, CompletableFuture<?> movedKeys, Slice bytes) {}
 
   private final ClientLoop loop;
   private final SocketAdapter socket;
@@ -46,13 +47,13 @@ final class Output {
     if (replies.isEmpty()) {
       return;
     }
-    CompletableFuture<?> arrivals = client.takeArrival() ? protect(writeOffset) : NO_ARRIVALS;
+    CompletableFuture<?> movedKeys = client.takeMovedKeys() ? protect(writeOffset) : NONE_MOVED;
     if (fenced.isEmpty()
-        && isSafe(arrivals)
+        && isSafe(movedKeys)
         && (writeOffset <= releasedOffset || writeOffset == sentOffset)) {
       send(replies.array(), replies.length(), writeOffset);
     } else {
-      fenced.add(new Fenced(writeOffset, arrivals, replies.slice().copy()));
+      fenced.add(new Fenced(writeOffset, movedKeys, replies.slice().copy()));
       fencedBytes += replies.length();
     }
     replies.clearAndShrink(ClientLoop.BUFFER_BYTES);
@@ -72,17 +73,17 @@ final class Output {
 
   private boolean isSafe(Fenced replies, long releasedOffset) {
     return (replies.logOffset() <= releasedOffset || replies.logOffset() == sentOffset)
-        && isSafe(replies.arrivals());
+        && isSafe(replies.movedKeys());
   }
 
-  private static boolean isSafe(CompletableFuture<?> arrivals) {
-    return arrivals.isDone() && !arrivals.isCompletedExceptionally();
+  private static boolean isSafe(CompletableFuture<?> movedKeys) {
+    return movedKeys.isDone() && !movedKeys.isCompletedExceptionally();
   }
 
   /** Without a reply the sender keeps its keys, so a failure closes the connection. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome is read at the next flush.
   private CompletableFuture<?> protect(long writeOffset) {
-    CompletableFuture<?> safe = loop.engine.protectArrivals(writeOffset);
+    CompletableFuture<?> safe = loop.engine.protectMovedKeys(writeOffset);
     if (!isSafe(safe)) {
       safe.whenComplete(
           (done, failure) -> {

@@ -10,6 +10,7 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.LoadedData;
 import io.slotwise.command.Replayer;
 import io.slotwise.config.ConfigException;
+import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.rdb.RdbExtras;
 import io.slotwise.rdb.RdbInput;
 import io.slotwise.resp.Request;
@@ -190,7 +191,8 @@ final class AofLoader {
       LockSupport.parkNanos(LOCK_RETRY_NANOS);
     }
     String error = replayer.lastError();
-    if (error != null && supplement) {
+    // A writable replica's stream meets data that its primary does not have.
+    if (error != null && (supplement || !engine.config().get(ReplicationDirectives.READ_ONLY))) {
       LOG.warn(
           "{}, offset {}: skipping a command that failed: {}",
           path,

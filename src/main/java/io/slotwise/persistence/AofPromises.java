@@ -72,7 +72,7 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     boolean enabled = engine.config().get(APPENDONLY);
     // As in Redis, a file that is being switched on promises nothing until it has its base.
     fenced = enabled && listed != null && engine.config().get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
-    engine.fences().set(this, fenced);
+    engine.fences().set(this, enabled && listed != null);
     engine.gates().set(this, enabled);
     engine.guards().set(guard, enabled);
     wakeAppender();
@@ -93,8 +93,17 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     waiters.removeIf(waiter -> settle(waiter) || waiter.synced().cancel(false));
   }
 
+  /** Under every policy, a write that the file has no place for waits for the next base. */
   @Override
   public long releasedOffset() {
+    AofAppender appender = listed;
+    if (fenced) {
+      return syncedOffset();
+    }
+    return appender != null && appender.isBroken() ? appender.writtenOffset() : Long.MAX_VALUE;
+  }
+
+  long syncedOffset() {
     AofAppender appender = listed;
     return appender == null || appender.isBroken() ? NOTHING : appender.syncedOffset();
   }
@@ -161,7 +170,7 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     // An offset from before the log restarted may lie beyond its end.
     long offset = Math.min(waiter.offset(), engine.journal().log().offset());
     String problem = complaint();
-    if (!engine.config().get(APPENDONLY) || releasedOffset() >= offset) {
+    if (!engine.config().get(APPENDONLY) || syncedOffset() >= offset) {
       waiter.synced().complete(null);
     } else if (problem != null) {
       waiter.synced().completeExceptionally(new IOException(problem));

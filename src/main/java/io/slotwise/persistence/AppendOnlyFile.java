@@ -176,7 +176,7 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   long shareableOffset() {
-    return promises.isSyncingAlways() ? promises.releasedOffset() : Long.MAX_VALUE;
+    return promises.isSyncingAlways() ? promises.syncedOffset() : Long.MAX_VALUE;
   }
 
   void describe(Map<String, Object> fields, boolean behindSave) {

@@ -1,11 +1,13 @@
 package io.slotwise.persistence;
 
+import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Engine;
 import io.slotwise.config.PersistenceDirectives;
 import io.slotwise.log.ChangeLog;
 import io.slotwise.log.Position;
 import io.slotwise.rdb.RdbExtras;
+import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotMap;
 import io.slotwise.slot.SlotSet;
 import java.io.IOException;
@@ -22,7 +24,8 @@ import org.slf4j.LoggerFactory;
 /**
  * Keeps the keys of arriving slots on the disk of a node that has only {@code save} rules, until
  * the RDB file has them. That costs a move its own bytes and a sync, instead of a save of the whole
- * node. Thread-safe.
+ * node. A key that has left in a classic move is deleted here before its writer is sent after it.
+ * Thread-safe.
  *
  * <p>The files are to the RDB file what increments are to a base, for these slots alone. Each save
  * begins a new one at its cut, and names it. {@link ArrivalLoader} reads them.
@@ -69,6 +72,7 @@ public final class Arrivals {
   private SlotSet announced = SlotSet.EMPTY;
 
   private @Nullable Position beforeImport;
+  private boolean hasAbsences;
   private long lastSequence;
   private volatile boolean failing;
 
@@ -112,6 +116,7 @@ public final class Arrivals {
 
   /** Follows the slots of classic imports, which change under their locks. */
   synchronized void follow(SlotMap map) {
+    hasAbsences &= map.isMigrating();
     SlotSet now = map.importing();
     if (now.equals(importing)) {
       return;
@@ -122,9 +127,18 @@ public final class Arrivals {
     importing = now;
   }
 
+  synchronized void recordAbsence(Slice key) {
+    if (isNeeded()) {
+      ByteBuilder deletion = new ByteBuilder(64);
+      Request.of("DEL", key).encodeTo(deletion);
+      currentFile().log.mirror(deletion.slice(), ChangeLog.NO_DATABASE);
+      hasAbsences = true;
+    }
+  }
+
   /** Completes once all that has arrived is synced. The replicas have the log up to the offset. */
   synchronized CompletableFuture<Void> sync(long replicatedOffset) {
-    if (recorded.isEmpty()) {
+    if (!isBusy()) {
       return CompletableFuture.completedFuture(null);
     }
     Position reached =
@@ -135,14 +149,14 @@ public final class Arrivals {
 
   /** Takes what has gathered out of memory. */
   synchronized void tick() {
-    if (!recorded.isEmpty()) {
+    if (isBusy()) {
       var unused = CompletableFuture.runAsync(() -> write(false), thread);
     }
   }
 
-  /** Whether slots are arriving. */
+  /** Whether keys are arriving or leaving. */
   synchronized boolean isBusy() {
-    return !recorded.isEmpty();
+    return !recorded.isEmpty() || hasAbsences;
   }
 
   /** Whether a file has a gap, which only a save mends. */

@@ -3,6 +3,7 @@ package io.slotwise.persistence;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.slotwise.bytes.Slice;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
@@ -119,6 +120,11 @@ public final class Persistence implements Feature, Storage {
   @Override
   public boolean isRebuilding() {
     return appendOnly.isRebuilding();
+  }
+
+  @Override
+  public void recordAbsence(Slice key) {
+    arrivals.recordAbsence(key);
   }
 
   @Override

@@ -144,6 +144,7 @@ final class Role implements Replication, PrimaryLink.Owner {
       history.branchOff(shardId, term);
       replicas.disconnectAll();
       engine.journal().log().setMirroring(false);
+      history.includeLocalWrites();
       // The fence must stand before the first write is let in.
       setFence(true);
       engine.setReplica(false);

@@ -72,6 +72,11 @@ public final class SlotMap {
     return importingSlots;
   }
 
+  /** Whether any slot is in {@code SETSLOT MIGRATING}. */
+  public boolean isMigrating() {
+    return !migrating.isEmpty();
+  }
+
   public @Nullable Endpoint owner(int slot) {
     for (Holding holding : holdings) {
       if (holding.slots().contains(slot)) {

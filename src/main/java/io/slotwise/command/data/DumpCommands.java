@@ -76,7 +76,7 @@ public final class DumpCommands {
         .runs(
             call -> {
               restore(call, payloads);
-              call.client().noteArrival();
+              call.client().noteMovedKeys();
             },
             "Creates a key in a slot that is being imported.");
   }

@@ -1,0 +1,137 @@
+package io.slotwise.durability;
+
+import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.slotwise.testing.CrashImage;
+import io.slotwise.testing.Replicating;
+import io.slotwise.testing.RespClient;
+import io.slotwise.testing.TestCluster;
+import io.slotwise.testing.TestServer;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** A slot that the classic protocol has half moved keeps every write when either side fails. */
+class HalfMovedSlotTest {
+  private static final String MOVED_KEY = TestCluster.tagOf(0) + "moved";
+  private static final String KEPT_KEY = TestCluster.tagOf(0) + "kept";
+
+  @AutoClose private TestCluster cluster;
+  private TestServer source;
+  private TestServer target;
+
+  @Test
+  void successorsKeepTheSlotOpenAndItsKeysThroughARestart() {
+    open(2, 1, Storage.APPEND_ONLY);
+    migrate();
+
+    promote(cluster.server(2), source);
+    promote(cluster.server(3), target);
+    cluster.server(3).stop();
+    cluster.server(3).start();
+    cluster.awaitAgreement();
+
+    assertThat(Keys.ask(target, "GET", MOVED_KEY)).isEqualTo("old");
+    assertThat(Keys.ask(target, "GET", KEPT_KEY)).isEqualTo("kept");
+  }
+
+  @Test
+  void theTargetLearnsOfTheSuccessorOfASourceThatStaysDead() {
+    open(2, 1, Storage.APPEND_ONLY);
+    migrate();
+    TestServer heir = cluster.server(2);
+    Replicating.awaitInSync(heir, source);
+
+    source.stop();
+    assertThat(heir.call("CLUSTER", "FAILOVER", "TAKEOVER")).isEqualTo("+OK");
+
+    eventually().until(() -> target.call("GET", KEPT_KEY), ("-MOVED 0 " + heir.address())::equals);
+    assertThat(Keys.ask(target, "GET", MOVED_KEY)).isEqualTo("old");
+  }
+
+  @ParameterizedTest(name = "{0}, deleted by a client: {1}")
+  @CsvSource({"SNAPSHOT,false", "SNAPSHOT,true", "APPEND_ONLY,false"})
+  void aKeyDoesNotComeBackToHideWhatTheTargetHasWritten(Storage storage, boolean deleted) {
+    open(2, 0, storage);
+    storage.flush(source);
+    if (deleted) {
+      assertThat(source.call("DEL", MOVED_KEY)).isEqualTo(1L);
+    } else {
+      migrate();
+    }
+    assertThat(Keys.ask(source, "SET", MOVED_KEY, "new")).isEqualTo("+OK");
+
+    CrashImage.crash(source);
+    source.start();
+
+    assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("new");
+    assertThat(Keys.ask(source, "GET", KEPT_KEY)).isEqualTo("kept");
+  }
+
+  @Test
+  void aWriterIsSentAfterAKeyOnlyOnceTheReplicaKnowsThatItHasGone() {
+    open(2, 1, Storage.APPEND_ONLY);
+    TestServer replica = cluster.server(2);
+    Links.sever(replica);
+    migrate();
+
+    try (RespClient writer = source.connect().withTimeout(Duration.ofMillis(300))) {
+      writer.send("SET", MOVED_KEY, "new");
+      assertThatThrownBy(writer::read).hasRootCauseInstanceOf(SocketTimeoutException.class);
+      Links.mend(replica);
+
+      assertThat(writer.withTimeout(Duration.ofMinutes(1)).read()).asString().startsWith("-ASK 0");
+      assertThat(replica.call("DBSIZE")).isEqualTo(1L);
+    }
+  }
+
+  @Test
+  void aScriptFromAnotherSlotCannotDeleteAKeyInFlight() {
+    open(2, 0, Storage.APPEND_ONLY);
+    assertThat(target.call("CLIENT", "PAUSE", 60_000, "WRITE")).isEqualTo("+OK");
+    try (RespClient mover = source.connect()) {
+      mover.send("MIGRATE", "127.0.0.1", target.port(), MOVED_KEY, 0, 60_000);
+      awaitInfo(target, "blocked_clients", 1);
+
+      Object deleted =
+          source.call(
+              "EVAL", "return redis.call('DEL', ARGV[1])", 1, TestCluster.tagOf(1), MOVED_KEY);
+      target.call("CLIENT", "UNPAUSE");
+
+      assertThat(deleted).asString().contains("TRYAGAIN");
+      assertThat(mover.read()).isEqualTo("+OK");
+      assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("old");
+    }
+  }
+
+  private void open(int shards, int replicas, Storage storage) {
+    cluster = TestCluster.started(shards, replicas, storage.directive, "shutdown-timeout 0");
+    source = cluster.server(0);
+    target = cluster.server(1);
+    source.call("MSET", MOVED_KEY, "old", KEPT_KEY, "kept");
+    for (int index = shards; index < cluster.servers().size(); index++) {
+      Replicating.awaitInSync(cluster.server(index), cluster.server(index % shards));
+    }
+    eventually().until(() -> !source.call("CLUSTER", "SHARDS").toString().contains("loading"));
+    target.call("CLUSTER", "SETSLOT", 0, "IMPORTING", TestCluster.id(source));
+    source.call("CLUSTER", "SETSLOT", 0, "MIGRATING", TestCluster.id(target));
+  }
+
+  private void migrate() {
+    assertThat(source.call("MIGRATE", "127.0.0.1", target.port(), MOVED_KEY, 0, 30_000))
+        .isEqualTo("+OK");
+  }
+
+  private void promote(TestServer replica, TestServer primary) {
+    Replicating.awaitInSync(replica, primary);
+    assertThat(replica.call("CLUSTER", "FAILOVER")).isEqualTo("+OK");
+    awaitInfo(primary, "role", "slave");
+    cluster.awaitAgreement();
+  }
+}
