@@ -32,6 +32,7 @@ public final class Call {
       new CommandException("OOM not enough memory to run the command");
 
   final Scope scope;
+  final TouchedKeys touched = new TouchedKeys();
   Step step;
 
   /** Keeps the effects of a script's command out of the change log. */
@@ -46,12 +47,6 @@ public final class Call {
   private @Nullable CompletableFuture<Answer> answer;
   private boolean changed;
   private boolean replicated;
-
-  /** The keys that the running command has changed or may have, should it fail halfway. */
-  private @Nullable Key[] touched = new Key[4];
-
-  private int touchedCount;
-  private long commandNumber = 1;
 
   /** How many of the scope's effects are from before the running command. */
   private int earlierEffects;
@@ -82,24 +77,9 @@ public final class Call {
   /** What fails from here on leaves the changes so far as they are. */
   Call beginChanges() {
     changed = false;
-    touchedCount = 0;
-    commandNumber++;
+    touched.beginCommand();
     earlierEffects = scope.effects.count();
     return this;
-  }
-
-  /** Notes a key whose value is changing. */
-  void touching(Key key) {
-    if (key.touchedIn != commandNumber) {
-      key.touchedIn = commandNumber;
-      if (touched[touchedCount] != key) {
-        touched[touchedCount] = key;
-      }
-      // Grown beforehand, so that a key which has changed is never missing for lack of memory.
-      if (++touchedCount == touched.length) {
-        touched = Arrays.copyOf(touched, 2 * touchedCount);
-      }
-    }
   }
 
   public Engine engine() {
@@ -422,8 +402,7 @@ public final class Call {
   /** Lets go of the input and the values that the last commands looked at. */
   void release() {
     Arrays.fill(keys, null);
-    touched = new Key[4];
-    touchedCount = 0;
+    touched.release();
     child = null;
   }
 
@@ -438,7 +417,7 @@ public final class Call {
       }
       return null;
     } catch (CommandException e) {
-      if (changed && touchedCount > 0) {
+      if (changed && !touched.isEmpty()) {
         repair(e);
       }
       return e;
@@ -471,17 +450,13 @@ public final class Call {
 
   /** Called when the running command has failed, perhaps halfway. */
   void repair(Throwable cause) {
-    if (touchedCount > 0 || changed || cause instanceof TornTableError) {
+    if (!touched.isEmpty() || changed || cause instanceof TornTableError) {
       // The commands that ran inside this one are complete, and their effects stay.
       if (!Transaction.isExec(step) && !command.has(CommandFlag.LENGTHY)) {
         scope.effects.truncate(Math.min(earlierEffects, scope.effects.count()));
       }
-      WriteRepair.repair(this, touchedKeys(), cause);
+      WriteRepair.repair(this, touched.list(), cause);
     }
-  }
-
-  private List<Key> touchedKeys() {
-    return Arrays.asList(touched).subList(0, touchedCount);
   }
 
   boolean isRecording(int slot) {

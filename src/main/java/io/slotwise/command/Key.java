@@ -111,7 +111,7 @@ public final class Key {
       call.engine().room().require(call.client(), 2L * minLength);
     }
     Slice bytes = entry.editString(minLength);
-    call.touching(this);
+    call.touched.add(this);
     announceIf(created);
     return bytes;
   }
@@ -127,7 +127,7 @@ public final class Key {
       return null;
     }
     T value = cast(entry.collectionForWrite(), type);
-    call.touching(this);
+    call.touched.add(this);
     return value;
   }
 
@@ -145,7 +145,7 @@ public final class Key {
   public void set(Slice string, long expiresAtMs) {
     boolean created = !exists();
     entry.set(string, expiresAtMs);
-    call.touching(this);
+    call.touched.add(this);
     announceIf(created);
   }
 
@@ -153,7 +153,7 @@ public final class Key {
   public void set(Value value, long expiresAtMs) {
     boolean created = !exists();
     entry.set(value, expiresAtMs);
-    call.touching(this);
+    call.touched.add(this);
     announceIf(created);
   }
 
@@ -172,13 +172,13 @@ public final class Key {
     }
     boolean created = !exists();
     entry.copyFrom(source.entry);
-    call.touching(this);
+    call.touched.add(this);
     announceIf(created);
   }
 
   /** As {@link #copyFrom}, but it deletes the other key, and so needs no room. */
   public void moveFrom(Key source) {
-    call.touching(this);
+    call.touched.add(this);
     entry.delete();
     entry.copyFrom(source.entry);
     announceIf(true);
@@ -188,7 +188,7 @@ public final class Key {
   /** Sets the expiry time of a key that exists. */
   public void expireAt(long timeMs) {
     entry.setExpiry(timeMs);
-    call.touching(this);
+    call.touched.add(this);
   }
 
   /** Whether a key given this expiry time should be deleted at once instead. */
@@ -200,7 +200,7 @@ public final class Key {
   boolean remove() {
     boolean removed = entry.delete();
     if (removed) {
-      call.touching(this);
+      call.touched.add(this);
     }
     return removed;
   }
