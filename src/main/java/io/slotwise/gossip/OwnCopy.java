@@ -4,8 +4,8 @@ package io.slotwise.gossip;
  * This node's data as a copy of its shard's: whether it is one at all, and how good. It keeps the
  * {@link ShardRecord}, and everything that the node says about its data comes from here.
  *
- * <p>Data of another shard counts as none. So does that of a replica that has changed shards, until
- * it has completed a sync with its new primary.
+ * <p>Data of another shard counts as none. So does data that names no shard on a replica that has
+ * changed shards, until it has completed a sync with its new primary.
  */
 final class OwnCopy {
   /** An election's epoch is the upper part of a term, and restarts count up from there. */
@@ -50,7 +50,7 @@ final class OwnCopy {
       return loaded;
     } else if (!state.myself.replica) {
       return data.standing();
-    } else if (record.newcomer() || !isOfThisShard()) {
+    } else if (!isOfThisShard()) {
       return Standing.NONE;
     }
     // Under a primary that tells no terms, a copy that still has one is only the older for it.

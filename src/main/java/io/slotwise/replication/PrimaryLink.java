@@ -81,6 +81,7 @@ final class PrimaryLink {
   private volatile @Nullable Upstream upstream;
   private String lastProblem = "";
   private boolean catchingUp;
+  private boolean diverged;
   private long retryMs = FIRST_RETRY_MS;
 
   /** With {@code promoting}, the first attempt asks a replica of this node to take over. */
@@ -161,6 +162,7 @@ final class PrimaryLink {
       long goalOffset = synchronize(primary, primaryId);
       stream(primary, Objects.requireNonNullElse(primaryId, ""), goalOffset);
     } catch (Applier.DivergedException e) {
+      diverged = true;
       permit.use(
           () -> {
             history.rename();
@@ -202,11 +204,12 @@ final class PrimaryLink {
     Position position = history.end();
     Handshake.Offer offer =
         new Handshake(engine.config(), primary, primaryId)
-            .run(position, promoting && !accepted.isDone());
+            .run(diverged ? null : position, promoting && !accepted.isDone());
     accepted.complete(true);
     if (offer.full()) {
       state = State.SYNC;
       replacement.run(new Download(primary), offer, position);
+      diverged = false;
       LOG.info("Loaded a snapshot from the primary {}", address);
     } else {
       permit.use(() -> resume(offer));
