@@ -96,7 +96,9 @@ final class Departures implements Feature {
   }
 
   private static void refuseImports(Call call) {
-    if (call.command().name().equals("slotsimport|reserve")) {
+    String name = call.command().name();
+    if (name.equals("slotsimport|reserve")
+        || (name.equals("cluster|setslot") && call.arg(3).is("importing"))) {
       throw CommandException.error("The node is being drained, and takes no slots");
     }
   }

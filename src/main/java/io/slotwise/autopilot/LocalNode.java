@@ -120,6 +120,7 @@ final class LocalNode {
   }
 
   Profile profile() {
+    Storage storage = engine.storage();
     long freeBytes = MemoryLimit.freeBytes(engine);
     long limitBytes = engine.keyspace().usedBytes() + freeBytes;
     long maxmemory = engine.config().get(MemoryDirectives.MAXMEMORY);
@@ -128,7 +129,8 @@ final class LocalNode {
         orElse(AutopilotDirectives.HOST, ip()),
         engine.config().get(AutopilotDirectives.ZONE),
         maxmemory == 0 ? limitBytes : Math.min(maxmemory, limitBytes),
-        isManaged() ? Kind.MANAGED : Kind.UNMANAGED);
+        isManaged() ? Kind.MANAGED : Kind.UNMANAGED,
+        engine.keyspace().keyCount() == 0 || (storage != null && storage.hasEveryWrite()));
   }
 
   Report report() {

@@ -52,6 +52,7 @@ record Report(
         .put("zone", profile.zone())
         .put("memoryLimitBytes", profile.memoryLimitBytes())
         .put("kind", profile.kind().name())
+        .put("survivesAlone", profile.survivesAlone())
         .put("shardsMin", shape.shardsMin())
         .put("replicas", shape.replicas())
         .put("measure", measure.name())
@@ -77,7 +78,8 @@ record Report(
             json.getString("host"),
             json.getString("zone"),
             json.getLong("memoryLimitBytes"),
-            Kind.valueOf(json.getString("kind"))),
+            Kind.valueOf(json.getString("kind")),
+            json.getBoolean("survivesAlone", false)),
         new Shape(json.getInteger("shardsMin"), json.getInteger("replicas")),
         BalanceBy.valueOf(json.getString("measure")),
         json.getBoolean("fresh"),

@@ -113,6 +113,7 @@ record Survey(
         node.address().ip(),
         "",
         Long.MAX_VALUE,
-        redis ? Kind.REDIS : slotwise);
+        redis ? Kind.REDIS : slotwise,
+        /* survivesAlone= */ false);
   }
 }

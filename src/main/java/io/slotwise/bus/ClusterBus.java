@@ -5,8 +5,10 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.Feature;
 import io.slotwise.command.Hooks;
 import io.slotwise.gossip.ClusterProtocol;
+import io.slotwise.gossip.ClusterSettings;
 import io.slotwise.gossip.ClusterView;
 import io.slotwise.gossip.EndpointType;
+import io.slotwise.gossip.Health;
 import io.slotwise.gossip.Publication;
 import io.vertx.core.Future;
 import java.util.concurrent.CompletableFuture;
@@ -29,6 +31,7 @@ public final class ClusterBus implements Feature {
   private static final int FRAME_OVERHEAD_BYTES = 2300;
 
   private final Engine engine;
+  private final long createdMs = System.currentTimeMillis();
   private final Hooks<Consumer<ClusterView>> viewListeners = new Hooks<>();
   private final Hooks<Consumer<Publication>> publicationListeners = new Hooks<>();
   private final AtomicLong waitingPublicationBytes = new AtomicLong();
@@ -73,6 +76,23 @@ public final class ClusterBus implements Feature {
    */
   public ClusterView view() {
     return running().view();
+  }
+
+  /**
+   * How many of this node's replicas have, or may have, data that is fresh enough to be elected.
+   */
+  public long electableReplicas() {
+    ClusterView view = view();
+    ClusterSettings settings = BusSettings.protocol(engine.config(), /* keepsRole= */ false);
+    long nowMs = System.currentTimeMillis();
+    return view.replicasOf(view.myself()).stream()
+        .filter(node -> (node.synced() || !node.slotwise()) && !node.noFailover())
+        .filter(
+            node ->
+                node.health() == Health.REACHABLE
+                    || nowMs - Math.max(node.pongReceivedMs(), createdMs) - settings.nodeTimeoutMs()
+                        <= settings.maxDataAgeMs())
+        .count();
   }
 
   /** Told of each new {@link #view}, in order, on the bus's loop, which they must not hold up. */

@@ -17,6 +17,7 @@ import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
+import io.slotwise.command.MoveProtection;
 import io.slotwise.command.data.PayloadReader;
 import io.slotwise.migration.SlotsRestoreCommand;
 import io.slotwise.rdb.DumpPayload;
@@ -76,7 +77,7 @@ final class AsyncRestore {
     try {
       message = step.apply(call);
       if (call.command().has(WRITE)) {
-        call.client().noteMovedKeys();
+        call.client().noteMovedKeys(MoveProtection.Claim.ARRIVED);
       }
     } catch (CommandException e) {
       if (call.client().isReplaying()) {

@@ -62,7 +62,7 @@ public final class Client {
   private boolean resp3;
   private boolean authenticated;
   private boolean readsFromReplica;
-  private boolean movedKeys;
+  private MoveProtection.Claim movedKeys = MoveProtection.Claim.NONE;
   private volatile boolean closing;
   private ReplyMode replyMode = ReplyMode.ON;
   private long lastActiveMs = createdMs;
@@ -216,14 +216,16 @@ public final class Client {
   }
 
   /** Says that others will rely on the reply's word that a key has come here, or has gone. */
-  public void noteMovedKeys() {
-    movedKeys = true;
+  public void noteMovedKeys(MoveProtection.Claim claim) {
+    if (claim.compareTo(movedKeys) > 0) {
+      movedKeys = claim;
+    }
   }
 
-  /** Whether {@link #noteMovedKeys} was called since this was last asked. */
-  public boolean takeMovedKeys() {
-    boolean noted = movedKeys;
-    movedKeys = false;
+  /** The most that {@link #noteMovedKeys} was told since this was last asked. */
+  public MoveProtection.Claim takeMovedKeys() {
+    MoveProtection.Claim noted = movedKeys;
+    movedKeys = MoveProtection.Claim.NONE;
     return noted;
   }
 

@@ -10,7 +10,6 @@ import io.slotwise.tls.Tls;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -59,8 +58,7 @@ public final class Engine {
   private volatile boolean halfWritten;
   private volatile boolean vacant;
   private volatile @Nullable Storage storage;
-  private volatile LongFunction<CompletableFuture<?>> moveProtection =
-      offset -> CompletableFuture.completedFuture(true);
+  private volatile MoveProtection moveProtection = MoveProtection.NONE;
 
   public Engine(Config config, Loops loops) {
     this.config = config;
@@ -220,14 +218,11 @@ public final class Engine {
     this.storage = storage;
   }
 
-  /**
-   * Completes once the {@linkplain Client#noteMovedKeys moves of keys} up to an offset are safe.
-   */
-  public CompletableFuture<?> protectMovedKeys(long offset) {
-    return moveProtection.apply(offset);
+  public MoveProtection moveProtection() {
+    return moveProtection;
   }
 
-  public void setMoveProtection(LongFunction<CompletableFuture<?>> protection) {
+  public void setMoveProtection(MoveProtection protection) {
     moveProtection = protection;
   }
 

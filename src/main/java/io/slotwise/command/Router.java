@@ -26,6 +26,7 @@ public final class Router {
   private final List<Step> steps;
   private final SlotMap map;
   private final long nowMs;
+  private final boolean inScript;
 
   private Router(Call call, List<Step> steps) {
     this.engine = call.engine();
@@ -33,6 +34,8 @@ public final class Router {
     this.steps = steps;
     this.map = engine.slotMap();
     this.nowMs = call.nowMs();
+    Call parent = call.parent();
+    this.inScript = parent != null && parent.command().has(CommandFlag.LENGTHY);
   }
 
   /**
@@ -100,7 +103,7 @@ public final class Router {
     List<Slice> keys = keys();
     long present = countPresent(keys);
     if (present == 0) {
-      if (any(CommandFlag.WRITE) || any(CommandFlag.MAY_REPLICATE)) {
+      if (!inScript && (any(CommandFlag.WRITE) || any(CommandFlag.MAY_REPLICATE))) {
         vouchForAbsence(keys);
       }
       throw new Redirect("ASK " + slot + " " + target.address(client.usesPlainText()));
@@ -112,12 +115,15 @@ public final class Router {
 
   /** A key that came back here, with a restart or a failover, would hide the target's writes. */
   private void vouchForAbsence(List<Slice> keys) {
+    if (engine.moveProtection().missesReplica()) {
+      throw new Contended(Dispatcher.Outcome.HELD);
+    }
     Storage storage = engine.storage();
     if (storage != null) {
       keys.forEach(storage::recordAbsence);
     }
     client.wroteUpTo(engine.journal().log().offset());
-    client.noteMovedKeys();
+    client.noteMovedKeys(MoveProtection.Claim.DEPARTED);
   }
 
   private boolean servesAsImporter(int slot, boolean channels) {

@@ -10,6 +10,9 @@ public interface Storage {
    */
   boolean hasCaughtUp();
 
+  /** Whether there is an append-only file, or a snapshot with no change since. */
+  boolean hasEveryWrite();
+
   /** Whether the append-only file is being rebuilt, for which a primary holds its writers. */
   boolean isRebuilding();
 

@@ -134,10 +134,16 @@ final class ClusterState {
       return node.isVoter();
     }
     MoveLedger moves = node == myself || node == myself.primary ? ledger : node.ledger;
-    OpenSlots open = node == myself ? OpenSlots.of(this) : node.openSlots;
-    return (moves != null && moves.hasImports())
-        || (open != null && !open.importing().isEmpty())
-        || node.has(Trait.YIELDING);
+
+    return (moves != null && moves.hasImports()) || importsKeys(node) || node.has(Trait.YIELDING);
+  }
+
+  /**
+   * Whether a primary is the target of a classic move, and so may hold keys that nobody else has.
+   */
+  boolean importsKeys(Peer node) {
+    OpenSlots open = node.openSlots;
+    return node == myself ? !importing.isEmpty() : (open != null && !open.importing().isEmpty());
   }
 
   /** Every node but this one. */

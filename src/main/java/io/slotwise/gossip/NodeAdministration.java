@@ -1,7 +1,9 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** An operator's changes to nodes. Each is made whole, or refused with {@link RefusedException}. */
@@ -54,6 +56,16 @@ public final class NodeAdministration {
   /** Names all nodes that have been given up. None of them takes a slot from another node. */
   public void giveUp(Set<String> ids) {
     state.givenUp = Set.copyOf(ids);
+    // The keys that a classic move has brought from such a node are all that is left of their
+    // slots.
+    for (Map.Entry<Integer, Peer> slot : Map.copyOf(state.importing).entrySet()) {
+      if (ids.contains(slot.getValue().id) && slot.getValue().slots.contains(slot.getKey())) {
+        state.importing.remove(slot.getKey());
+        ownership.assign(SlotSet.of(slot.getKey()), state.myself);
+        state.raiseConfigEpoch(state.myself, state.nextEpoch());
+        state.hasNews = true;
+      }
+    }
   }
 
   public void replicate(String primaryId) {
@@ -81,6 +93,12 @@ public final class NodeAdministration {
     // It may have been that move's target, and would tell the source that it knows of none.
     if (!state.ledger.slots(move -> move.phase() == SlotMove.Phase.TAKEN).isEmpty()) {
       throw new RefusedException("The node's shard is about to take slots; try again");
+    }
+    if (state.importsKeys(myself)) {
+      throw new RefusedException(
+          "The node is importing slot "
+              + Collections.min(state.importing.keySet())
+              + "; finish that move, as redis-cli --cluster fix does");
     }
     if (myself.replica) {
       election.abandon();

@@ -102,7 +102,10 @@ public final class SlotAdministration {
     if (owner == myself && state.importing.remove(slot) != null) {
       ownership.bumpEpoch();
     }
-    if (givesAway && myself.slots.isEmpty() && state.settings.allowReplicaMigration()) {
+    if (givesAway
+        && myself.slots.isEmpty()
+        && !state.importsKeys(myself)
+        && state.settings.allowReplicaMigration()) {
       ownership.follow(owner, "it was given this node's last slot");
     }
   }

@@ -212,7 +212,8 @@ final class SlotClaims {
 
   /** A shard that is about to receive slots has not run out of them. */
   private boolean awaitsNoSlots() {
-    return state.ledger.moves().stream().allMatch(move -> move.isExport() || move.isOver());
+    return !state.importsKeys(state.myself.shardPrimary())
+        && state.ledger.moves().stream().allMatch(move -> move.isExport() || move.isOver());
   }
 
   /** Slots in mid-move are claimed by nobody, but stay with their shard through a failover. */

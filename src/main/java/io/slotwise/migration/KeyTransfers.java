@@ -5,6 +5,7 @@ import io.slotwise.command.Background;
 import io.slotwise.command.Call;
 import io.slotwise.command.Client;
 import io.slotwise.command.Engine;
+import io.slotwise.command.Hooks;
 import io.slotwise.rdb.ValueCodecs;
 import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Request;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
+import java.util.function.IntConsumer;
 
 /** What every way of moving single keys is made of: the keys in flight, links and workers. */
 public final class KeyTransfers {
@@ -23,6 +25,7 @@ public final class KeyTransfers {
   private final KeysInFlight inFlight;
   private final TargetLinks links;
   private final ValueCodecs codecs;
+  private final Hooks<IntConsumer> doubtListeners = new Hooks<>();
 
   /** How {@link #restore} treats the keys. */
   record Options(boolean copy, boolean replace, long timeoutMs) {}
@@ -41,6 +44,11 @@ public final class KeyTransfers {
 
   public TargetLinks links() {
     return links;
+  }
+
+  /** Told the slot of each key that has stayed, though the target may have it. */
+  Hooks<IntConsumer> doubtListeners() {
+    return doubtListeners;
   }
 
   /**
@@ -83,8 +91,10 @@ public final class KeyTransfers {
       window.drain();
     } catch (TransferException e) {
       failures.add(e);
+      doubt(parcels);
     }
     if (!options.copy() && !inFlight.delete(background, arrived)) {
+      doubt(arrived);
       failures.add(
           TransferException.stopped(
               "a key or its owner changed in mid-flight, so it was not deleted"));
@@ -93,6 +103,13 @@ public final class KeyTransfers {
       throw failures.get(0);
     }
     return bytes;
+  }
+
+  private void doubt(List<Parcel> parcels) {
+    parcels.stream()
+        .mapToInt(parcel -> parcel.slot)
+        .distinct()
+        .forEach(slot -> doubtListeners.current().forEach(listener -> listener.accept(slot)));
   }
 
   private Request request(Parcel parcel, byte[] payload, Options options) {

@@ -44,8 +44,9 @@ public final class Migration implements Feature {
             new RateLimit(engine.config()),
             chores,
             persistence);
-    engine.setMoveProtection(site::protect);
+    engine.setMoveProtection(site);
     transfers = new KeyTransfers(engine, chores);
+    new DoubtfulSlots(site, transfers).register();
     launcher = new MoveLauncher(site, transfers, movers);
     new MigrateCommand(transfers).register(engine);
     new SlotsRestoreCommand(engine).register();

@@ -6,6 +6,7 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
 import io.slotwise.command.KeyListener;
+import io.slotwise.command.MoveProtection;
 import io.slotwise.command.Replication;
 import io.slotwise.config.ClusterDirectives;
 import io.slotwise.gossip.HandOver;
@@ -14,6 +15,7 @@ import io.slotwise.gossip.NodeInfo;
 import io.slotwise.persistence.Persistence;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.KeyTable;
+import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -36,7 +38,8 @@ record Site(
     Pauses pauses,
     RateLimit rateLimit,
     Executor chores,
-    Persistence persistence) {
+    Persistence persistence)
+    implements MoveProtection {
   private static final long MIN_STEP_TIMEOUT_MS = 10_000;
 
   /** How long a node waits for any one thing before the hand-over. */
@@ -57,8 +60,14 @@ record Site(
         && bus.view().nodes().stream().anyMatch(node -> !node.slotwise());
   }
 
-  /** Completes once the keys that have come one by one are on the replicas and in the files. */
-  CompletableFuture<?> protect(long offset) {
+  @Override
+  public boolean missesReplica() {
+    Replication replication = engine.replication();
+    return replication != null && bus.electableReplicas() > replication.replicasInSync();
+  }
+
+  @Override
+  public CompletableFuture<?> protect(long offset, Claim claim) {
     Replication replication = engine.replication();
     long expected =
         knownReplicas().filter(node -> node.synced() && node.health() == Health.REACHABLE).count();
@@ -67,7 +76,11 @@ record Site(
             ? CompletableFuture.completedFuture(true)
             : replication.whenReplicated(offset, (int) expected);
     return replicated
-        .thenCompose(done -> saveForAbsentees())
+        .thenCompose(
+            done ->
+                claim == Claim.DEPARTED && missesReplica()
+                    ? CompletableFuture.failedFuture(new IOException("a replica has gone away"))
+                    : saveForAbsentees())
         .thenCompose(saved -> persistence.whenSynced(offset));
   }
 

@@ -14,6 +14,7 @@ import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
 import io.slotwise.command.KeyPositions;
 import io.slotwise.command.KeySpec;
+import io.slotwise.command.MoveProtection;
 import io.slotwise.command.data.PayloadReader;
 import io.slotwise.rdb.DumpPayload;
 import io.slotwise.rdb.DumpedValue;
@@ -105,7 +106,7 @@ public final class SlotsRestoreCommand {
           key.slot(),
           DumpPayload.restoreCommand(key.name(), restored.expiresAtMs(), payload));
     }
-    call.client().noteMovedKeys();
+    call.client().noteMovedKeys(MoveProtection.Claim.ARRIVED);
     logConflict(overwritten);
   }
 

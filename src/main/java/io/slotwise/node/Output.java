@@ -4,6 +4,7 @@ import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Client;
 import io.slotwise.command.Counter;
+import io.slotwise.command.MoveProtection;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -47,7 +48,9 @@ final class Output {
     if (replies.isEmpty()) {
       return;
     }
-    CompletableFuture<?> movedKeys = client.takeMovedKeys() ? protect(writeOffset) : NONE_MOVED;
+    MoveProtection.Claim claim = client.takeMovedKeys();
+    CompletableFuture<?> movedKeys =
+        claim == MoveProtection.Claim.NONE ? NONE_MOVED : protect(writeOffset, claim);
     if (fenced.isEmpty()
         && isSafe(movedKeys)
         && (writeOffset <= releasedOffset || writeOffset == sentOffset)) {
@@ -82,8 +85,8 @@ final class Output {
 
   /** Without a reply the sender keeps its keys, so a failure closes the connection. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome is read at the next flush.
-  private CompletableFuture<?> protect(long writeOffset) {
-    CompletableFuture<?> safe = loop.engine.protectMovedKeys(writeOffset);
+  private CompletableFuture<?> protect(long writeOffset, MoveProtection.Claim claim) {
+    CompletableFuture<?> safe = loop.engine.moveProtection().protect(writeOffset, claim);
     if (!isSafe(safe)) {
       safe.whenComplete(
           (done, failure) -> {

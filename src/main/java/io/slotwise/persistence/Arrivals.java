@@ -116,7 +116,7 @@ public final class Arrivals {
 
   /** Follows the slots of classic imports, which change under their locks. */
   synchronized void follow(SlotMap map) {
-    hasAbsences &= map.isMigrating();
+    hasAbsences &= !map.migrating().isEmpty();
     SlotSet now = map.importing();
     if (now.equals(importing)) {
       return;

@@ -118,6 +118,12 @@ public final class Persistence implements Feature, Storage {
   }
 
   @Override
+  public boolean hasEveryWrite() {
+    return hasCaughtUp()
+        && (appendOnly.isEnabled() || (snapshot.hasRules() && snapshot.unsavedChanges() == 0));
+  }
+
+  @Override
   public boolean isRebuilding() {
     return appendOnly.isRebuilding();
   }

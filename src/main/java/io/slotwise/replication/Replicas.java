@@ -227,8 +227,8 @@ final class Replicas {
     resumeFeeds();
     if (!feeds.isEmpty()) {
       pingIfDue();
-      acksChanged();
     }
+    acksChanged();
     if (!feeds.isEmpty() || engine.isReplica()) {
       attendedNanos = System.nanoTime();
     }

@@ -22,6 +22,7 @@ public final class SlotMap {
   private final SlotSet replicated;
   private final SlotSet plainlyServed;
   private final SlotSet importingSlots;
+  private final SlotSet migratingSlots;
   private final boolean clusterUp;
   private final @Nullable String primaryId;
 
@@ -34,8 +35,8 @@ public final class SlotMap {
     replicated = builder.replicated;
     clusterUp = builder.clusterUp;
     importingSlots = SlotSet.of(importing.keySet().stream().mapToInt(slot -> slot).toArray());
-    int[] leaving = migrating.keySet().stream().mapToInt(slot -> slot).toArray();
-    plainlyServed = clusterUp ? owned.minus(SlotSet.of(leaving)) : SlotSet.EMPTY;
+    migratingSlots = SlotSet.of(migrating.keySet().stream().mapToInt(slot -> slot).toArray());
+    plainlyServed = clusterUp ? owned.minus(migratingSlots) : SlotSet.EMPTY;
   }
 
   /** Starts the map as the given node sees it; {@code primaryId} is null on a primary. */
@@ -72,9 +73,9 @@ public final class SlotMap {
     return importingSlots;
   }
 
-  /** Whether any slot is in {@code SETSLOT MIGRATING}. */
-  public boolean isMigrating() {
-    return !migrating.isEmpty();
+  /** The slots in {@code SETSLOT MIGRATING}. */
+  public SlotSet migrating() {
+    return migratingSlots;
   }
 
   public @Nullable Endpoint owner(int slot) {

@@ -6,12 +6,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slotwise.testing.CrashImage;
+import io.slotwise.testing.Moves;
 import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -75,6 +78,62 @@ class HalfMovedSlotTest {
   }
 
   @Test
+  void aKeyThatARestartHasLeftOnBothSidesStaysDeleted() {
+    open(2, 0, Storage.SNAPSHOT);
+    Storage.SNAPSHOT.flush(source);
+    migrate();
+    CrashImage.crash(source);
+    source.start();
+
+    assertThat(Keys.ask(source, "DEL", MOVED_KEY)).isEqualTo(1L);
+
+    assertThat(Keys.ask(source, "GET", MOVED_KEY)).isNull();
+    assertThat(Keys.ask(source, "APPEND", KEPT_KEY, "!")).isEqualTo(5L);
+  }
+
+  @Test
+  void aTargetWhoseOnlyReplicaIsCutOffStopsWaitingForIt() {
+    open(2, 1, Storage.APPEND_ONLY);
+    Links.sever(cluster.server(3));
+    assertThat(target.call("CONFIG", "SET", "cluster-node-timeout", 2000)).isEqualTo("+OK");
+
+    migrate();
+
+    assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("old");
+  }
+
+  @Test
+  void aTargetThatGivesItsLastSlotAwayKeepsTheKeysThatItImports() {
+    open(2, 0, Storage.APPEND_ONLY);
+    migrate();
+
+    Moves.move(target, source, 8192, 16_383);
+
+    assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("old");
+    assertThat(Links.isPrimary(target)).isTrue();
+  }
+
+  @Test
+  void theTargetOfAnAbandonedSourceTakesTheSlotWithTheKeysThatItHas() {
+    open(3, 0, Storage.APPEND_ONLY);
+    migrate();
+    Set<String> abandoned = Set.of(TestCluster.id(source));
+    source.stop();
+
+    cluster.bus(1).run(protocol -> protocol.nodes().giveUp(abandoned));
+
+    eventually()
+        .until(
+            () ->
+                TestCluster.view(cluster.server(2))
+                    .node(TestCluster.id(target))
+                    .orElseThrow()
+                    .slots()
+                    .contains(0));
+    assertThat(target.call("GET", MOVED_KEY)).isEqualTo("old");
+  }
+
+  @Test
   void aWriterIsSentAfterAKeyOnlyOnceTheReplicaKnowsThatItHasGone() {
     open(2, 1, Storage.APPEND_ONLY);
     TestServer replica = cluster.server(2);
@@ -118,7 +177,9 @@ class HalfMovedSlotTest {
     for (int index = shards; index < cluster.servers().size(); index++) {
       Replicating.awaitInSync(cluster.server(index), cluster.server(index % shards));
     }
-    eventually().until(() -> !source.call("CLUSTER", "SHARDS").toString().contains("loading"));
+    for (TestServer side : List.of(source, target)) {
+      eventually().until(() -> !side.call("CLUSTER", "SHARDS").toString().contains("loading"));
+    }
     target.call("CLUSTER", "SETSLOT", 0, "IMPORTING", TestCluster.id(source));
     source.call("CLUSTER", "SETSLOT", 0, "MIGRATING", TestCluster.id(target));
   }

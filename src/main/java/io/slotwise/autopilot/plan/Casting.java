@@ -20,6 +20,10 @@ final class Casting {
       return members().size();
     }
 
+    boolean canSpareReplica() {
+      return replicas.size() > 1 || primary.profile().survivesAlone();
+    }
+
     int riskOf(Member member, Member leftOut) {
       return member.riskWith(members().stream().filter(other -> !other.equals(leftOut)).toList());
     }
@@ -81,7 +85,9 @@ final class Casting {
     }
     for (Crew crew : crews) {
       for (Crew other : crews.subList(0, crews.indexOf(crew))) {
-        exchangeIfSafer(crew, other);
+        if (crew.canSpareReplica() && other.canSpareReplica()) {
+          exchangeIfSafer(crew, other);
+        }
         if (!steps.isEmpty()) {
           return steps;
         }

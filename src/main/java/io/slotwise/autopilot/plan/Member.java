@@ -47,8 +47,16 @@ public record Member(
    * What no step changes about a node.
    *
    * @param zone empty if unknown
+   * @param survivesAlone a restart would find all of its keys, so it can do without a replica for a
+   *     while
    */
-  public record Profile(String name, String host, String zone, long memoryLimitBytes, Kind kind) {}
+  public record Profile(
+      String name,
+      String host,
+      String zone,
+      long memoryLimitBytes,
+      Kind kind,
+      boolean survivesAlone) {}
 
   public String name() {
     return profile.name();

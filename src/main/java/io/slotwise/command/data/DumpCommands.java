@@ -15,6 +15,7 @@ import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
+import io.slotwise.command.MoveProtection;
 import io.slotwise.rdb.DumpedValue;
 import io.slotwise.rdb.ValueCodecs;
 import io.slotwise.resp.Request;
@@ -76,7 +77,7 @@ public final class DumpCommands {
         .runs(
             call -> {
               restore(call, payloads);
-              call.client().noteMovedKeys();
+              call.client().noteMovedKeys(MoveProtection.Claim.ARRIVED);
             },
             "Creates a key in a slot that is being imported.");
   }

@@ -23,6 +23,8 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ShapeTest {
   private static final Goal USUAL = goal(1);
@@ -77,6 +79,34 @@ class ShapeTest {
           .extracting(node -> node.profile().zone())
           .doesNotHaveDuplicates();
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aShardGivesUpItsOnlyReplicaOnlyIfItsFilesHaveEveryWrite(boolean survivesAlone) {
+    Topology start = settle(founded(6, Topologies::node), USUAL);
+    List<Member> crowded =
+        start.members().stream()
+            .map(
+                node ->
+                    new Member(
+                        node.id(),
+                        new Member.Profile(
+                            node.name(),
+                            node.isPrimary() ? node.id() : node.primaryId(),
+                            "",
+                            Long.MAX_VALUE,
+                            Member.Kind.MANAGED,
+                            survivesAlone),
+                        node.primaryId(),
+                        node.slots(),
+                        node.duty(),
+                        true,
+                        true))
+            .toList();
+
+    assertThat(Planner.next(new Topology(crowded, SlotWeights.NONE), USUAL).steps())
+        .hasSize(survivesAlone ? 2 : 0);
   }
 
   @Test

@@ -21,7 +21,8 @@ final class Topologies {
   private Topologies() {}
 
   static Member node(int number, String host, String zone, long limitBytes) {
-    Profile profile = new Profile("n" + number, host, zone, limitBytes, Kind.MANAGED);
+    Profile profile =
+        new Profile("n" + number, host, zone, limitBytes, Kind.MANAGED, /* survivesAlone= */ true);
     return new Member("n" + number, profile, null, SlotSet.EMPTY, Duty.ACTIVE, true, false);
   }
 
