@@ -254,7 +254,7 @@ final class WriteRules implements Invariant {
       SimCopy theirs = member.data.files.content;
       if (own != null
           && theirs != null
-          && theirs.pieced()
+          && (theirs.pieced() || own.pieced())
           && theirs.standing().isAheadOf(own.standing())) {
         debt.lowerTo(theirs.of(debt.slot));
       }
