@@ -9,8 +9,10 @@ import io.slotwise.gossip.ClusterSettings;
 import io.slotwise.gossip.ClusterView;
 import io.slotwise.gossip.EndpointType;
 import io.slotwise.gossip.Health;
+import io.slotwise.gossip.NodeInfo;
 import io.slotwise.gossip.Publication;
 import io.vertx.core.Future;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -78,10 +80,8 @@ public final class ClusterBus implements Feature {
     return running().view();
   }
 
-  /**
-   * How many of this node's replicas have, or may have, data that is fresh enough to be elected.
-   */
-  public long electableReplicas() {
+  /** This node's replicas that have, or may have, data that is fresh enough to be elected. */
+  public List<NodeInfo> electableReplicas() {
     ClusterView view = view();
     ClusterSettings settings = BusSettings.protocol(engine.config(), /* keepsRole= */ false);
     long nowMs = System.currentTimeMillis();
@@ -92,7 +92,7 @@ public final class ClusterBus implements Feature {
                 node.health() == Health.REACHABLE
                     || nowMs - Math.max(node.pongReceivedMs(), createdMs) - settings.nodeTimeoutMs()
                         <= settings.maxDataAgeMs())
-        .count();
+        .toList();
   }
 
   /** Told of each new {@link #view}, in order, on the bus's loop, which they must not hold up. */

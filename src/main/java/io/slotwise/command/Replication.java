@@ -1,5 +1,7 @@
 package io.slotwise.command;
 
+import io.slotwise.gossip.NodeInfo;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -27,7 +29,8 @@ public interface Replication {
    */
   CompletableFuture<?> whenReplicated(long offset, int expected);
 
-  int replicasInSync();
+  /** Whether each of these nodes is in sync. One that tells no id is matched by its kind alone. */
+  boolean isFollowedBy(List<NodeInfo> nodes);
 
   /**
    * No node of the shard that is out of touch, the last primary included, is beyond this offset.

@@ -98,11 +98,22 @@ public final class Exports {
       give(move);
     } else if (isRefused(move) || hasJoinedThisShard(move.targetId())) {
       confirmAndResume(move.name());
+    } else if (isGivenUpWithoutHeir(move)) {
+      state.note("Keeping slots " + move.slots() + ", whose target has been given up");
+      resume(move.name(), state.nextEpoch());
     } else if (move.phase() == Phase.OFFERED
         && state.since(offeredMs.getOrDefault(move.name(), 0L)) > HandOver.patienceMs(state)) {
       offeredMs.remove(move.name());
       keeper.put(move.in(Phase.RECALLED));
     }
+  }
+
+  private boolean isGivenUpWithoutHeir(SlotMove move) {
+    return state.givenUp.contains(move.targetId())
+        && state.find(move.targetId()) == null
+        && state.peers().stream()
+            .filter(peer -> peer.isReachable() && peer.primary != state.myself)
+            .noneMatch(peer -> peer.ledger != null && peer.ledger.find(move.name()) != null);
   }
 
   private void give(SlotMove move) {

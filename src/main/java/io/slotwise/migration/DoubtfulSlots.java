@@ -12,12 +12,12 @@ import io.slotwise.slot.Endpoint;
 import io.slotwise.slot.SlotMap;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.Entry;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,16 +28,15 @@ import org.slf4j.LoggerFactory;
  */
 final class DoubtfulSlots implements Gate {
   private static final Logger LOG = LoggerFactory.getLogger(DoubtfulSlots.class);
-  private static final long RETRY_NANOS = 1_000_000_000;
+  private static final long RETRY_MS = 1000;
 
   private final Site site;
   private final Engine engine;
   private final KeyTransfers transfers;
 
-  /** The keys of the commands that are held. */
-  private final Set<Slice> wanted = ConcurrentHashMap.newKeySet();
+  /** The slots with a transfer under way, or one that has just failed. */
+  private final Set<Integer> busy = ConcurrentHashMap.newKeySet();
 
-  private final AtomicBoolean moving = new AtomicBoolean();
   private volatile SlotSet slots = SlotSet.EMPTY;
   private boolean leading;
 
@@ -57,20 +56,23 @@ final class DoubtfulSlots implements Gate {
     if (!Writers.mayWrite(call) || call.command().has(CommandFlag.MOVES_KEYS)) {
       return false;
     }
-    boolean held = false;
+    Map<Integer, List<Slice>> present = new HashMap<>();
     KeyPositions keys = call.keyPositions();
     for (int i = 0; i < keys.size(); i++) {
       Slice name = call.arg(keys.argumentIndex(i));
-      if (slots.contains(engine.keyspace().slotOf(name))
+      int slot = engine.keyspace().slotOf(name);
+      if (slots.contains(slot)
           && new Entry(engine.keyspace()).seek(0, name, call.nowMs()).exists()) {
-        wanted.add(name.copy());
-        held = true;
+        present.computeIfAbsent(slot, first -> new ArrayList<>()).add(name.copy());
       }
     }
-    if (held && moving.compareAndSet(false, true)) {
-      site.chores().execute(this::moveWanted);
-    }
-    return held;
+    present.forEach(
+        (slot, names) -> {
+          if (busy.add(slot)) {
+            site.chores().execute(() -> attempt(slot, names));
+          }
+        });
+    return !present.isEmpty();
   }
 
   @Override
@@ -97,18 +99,17 @@ final class DoubtfulSlots implements Gate {
   }
 
   /** The held commands ask again for whatever has stayed. */
-  private void moveWanted() {
+  private void attempt(int slot, List<Slice> names) {
     try {
-      List<Slice> names = List.copyOf(wanted);
-      names.forEach(wanted::remove);
-      names.stream().collect(Collectors.groupingBy(engine.keyspace()::slotOf)).forEach(this::move);
-    } catch (TransferException e) {
+      move(slot, names);
+      busy.remove(slot);
+      engine.wake();
+    } catch (RuntimeException | OutOfMemoryError e) {
+      engine.loops().vertx().setTimer(RETRY_MS, timer -> busy.remove(slot));
       LOG.warn(
-          "Writers of a half-moved slot wait for its target, or for SETSLOT STABLE: {}",
+          "Writers of slot {} wait for its target, or for SETSLOT STABLE: {}",
+          slot,
           e.getMessage());
-      LockSupport.parkNanos(RETRY_NANOS);
-    } finally {
-      moving.set(false);
     }
   }
 

@@ -9,6 +9,7 @@ import io.slotwise.command.Gate;
 import io.slotwise.command.Key;
 import io.slotwise.command.KeyListener;
 import io.slotwise.command.KeyPositions;
+import io.slotwise.command.Storage;
 import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotMap;
 import io.slotwise.slot.SlotSet;
@@ -119,7 +120,8 @@ public final class KeysInFlight {
             || map.importingFrom(slot) != null);
   }
 
-  private static boolean deleteNow(Call call, List<Parcel> group) {
+  private boolean deleteNow(Call call, List<Parcel> group) {
+    Storage storage = engine.storage();
     boolean all = true;
     for (Parcel parcel : group) {
       Key key = call.key(parcel.database, parcel.name());
@@ -127,6 +129,9 @@ public final class KeysInFlight {
         all &= !key.exists();
       } else if (key.delete()) {
         call.record(parcel.database, parcel.slot, Request.of("DEL", parcel.name()));
+        if (storage != null && engine.slotMap().migratingTo(parcel.slot) != null) {
+          storage.recordAbsence(parcel.name());
+        }
       }
     }
     return all;

@@ -63,7 +63,7 @@ record Site(
   @Override
   public boolean missesReplica() {
     Replication replication = engine.replication();
-    return replication != null && bus.electableReplicas() > replication.replicasInSync();
+    return replication != null && !replication.isFollowedBy(bus.electableReplicas());
   }
 
   @Override
@@ -93,7 +93,7 @@ record Site(
     boolean someAbsent =
         replication != null
             && engine.isClusterEnabled()
-            && (knownReplicas().count() > replication.replicasInSync()
+            && (!replication.isFollowedBy(knownReplicas().toList())
                 || bus.view().shard().promotion() != null);
     return replication != null && someAbsent
         ? persistence.whenSavedUpTo(replication.absentOffset())

@@ -31,10 +31,12 @@ final class Handshake {
 
   private final Config config;
   private final Upstream primary;
+  private final String myId;
   private final @Nullable String expectedId;
 
   /** {@code expectedId} is the node id of the primary, in a cluster. */
-  Handshake(Config config, Upstream primary, @Nullable String expectedId) {
+  Handshake(Config config, Upstream primary, String myId, @Nullable String expectedId) {
+    this.myId = myId;
     this.config = config;
     this.primary = primary;
     this.expectedId = expectedId;
@@ -117,6 +119,10 @@ final class Handshake {
     String host = config.get(ReplicationDirectives.ANNOUNCE_IP);
     primary.send("REPLCONF", "listening-port", String.valueOf(port));
     primary.send("REPLCONF", "capa", "eof", "capa", "psync2", "capa", Introduction.SLOTWISE);
+    if (expectedId != null) {
+      primary.send("REPLCONF", "capa", Introduction.NODE + myId);
+      readReply();
+    }
     if (!host.isEmpty()) {
       primary.send("REPLCONF", "ip-address", host);
       readReply();

@@ -5,6 +5,7 @@ import io.slotwise.command.Call;
 import io.slotwise.command.Client;
 import io.slotwise.command.CommandException;
 import io.slotwise.config.HostAndPort;
+import io.slotwise.gossip.NodeIds;
 import org.jspecify.annotations.Nullable;
 
 /** What a client has said about itself with {@code REPLCONF}, before it asks to be a replica. */
@@ -12,10 +13,14 @@ final class Introduction {
   /** The capability by which a Slotwise replica is known. Redis ignores those it does not know. */
   static final String SLOTWISE = "slotwise";
 
+  /** Begins the capability by which a member of a cluster tells its node id. */
+  static final String NODE = "slotwise-node-";
+
   private static final int MAX_HOST_BYTES = 255;
 
   @Nullable String host;
   int port;
+  String nodeId = "";
 
   /** A client of plain {@code SYNC} is told no position, and need not acknowledge. */
   boolean usesPsync;
@@ -46,6 +51,10 @@ final class Introduction {
         takesEofMark |= value.is("eof");
         takesNewId |= value.is("psync2");
         slotwise |= value.is(SLOTWISE);
+        String text = value.latin1();
+        if (text.startsWith(NODE) && NodeIds.isValid(text.substring(NODE.length()))) {
+          nodeId = text.substring(NODE.length());
+        }
       }
       case "rdb-only" -> wantsSnapshotOnly = call.longArg(option + 1, 0, 1) == 1;
       case "rdb-filter-only" -> filter(value);

@@ -203,7 +203,7 @@ final class PrimaryLink {
     state = State.HANDSHAKE;
     Position position = history.end();
     Handshake.Offer offer =
-        new Handshake(engine.config(), primary, primaryId)
+        new Handshake(engine.config(), primary, engine.slotMap().myId(), primaryId)
             .run(diverged ? null : position, promoting && !accepted.isDone());
     accepted.complete(true);
     if (offer.full()) {

@@ -6,11 +6,14 @@ import io.slotwise.command.Hooks;
 import io.slotwise.command.Replication;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ReplicationDirectives.Address;
+import io.slotwise.gossip.NodeInfo;
 import io.slotwise.gossip.ShardRecord;
 import io.vertx.core.Future;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
 import io.vertx.core.net.NetSocket;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -165,8 +168,27 @@ final class Role implements Replication, PrimaryLink.Owner {
   }
 
   @Override
-  public int replicasInSync() {
-    return replicas.countHaving(0);
+  public boolean isFollowedBy(List<NodeInfo> nodes) {
+    List<Introduction> unmatched = new ArrayList<>();
+    replicas.feeds().stream()
+        .filter(Feed::isInSync)
+        .forEach(feed -> unmatched.add(feed.introduction));
+    for (NodeInfo node : nodes) {
+      Optional<Introduction> own =
+          unmatched.stream()
+              .filter(one -> one.nodeId.equals(node.id()))
+              .findFirst()
+              .or(
+                  () ->
+                      unmatched.stream()
+                          .filter(one -> one.nodeId.isEmpty() && one.slotwise == node.slotwise())
+                          .findFirst());
+      if (own.isEmpty()) {
+        return false;
+      }
+      unmatched.remove(own.get());
+    }
+    return true;
   }
 
   @Override

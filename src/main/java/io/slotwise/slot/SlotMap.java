@@ -24,9 +24,11 @@ public final class SlotMap {
   private final SlotSet importingSlots;
   private final SlotSet migratingSlots;
   private final boolean clusterUp;
+  private final String myId;
   private final @Nullable String primaryId;
 
   private SlotMap(Builder builder) {
+    myId = builder.myId;
     primaryId = builder.primaryId;
     holdings = List.copyOf(builder.holdings);
     migrating = Map.copyOf(builder.migrating);
@@ -47,6 +49,10 @@ public final class SlotMap {
   /** The common case in one test: the cluster is up, and the slot is ours and not migrating. */
   public boolean servesPlainly(int slot) {
     return plainlyServed.contains(slot);
+  }
+
+  public String myId() {
+    return myId;
   }
 
   /** The node that this one replicates, if any. */

@@ -81,14 +81,29 @@ class HalfMovedSlotTest {
   void aKeyThatARestartHasLeftOnBothSidesStaysDeleted() {
     open(2, 0, Storage.SNAPSHOT);
     Storage.SNAPSHOT.flush(source);
+    CrashImage beforeTheDeletion = CrashImage.of(source);
     migrate();
-    CrashImage.crash(source);
+    beforeTheDeletion.restore(source);
     source.start();
 
     assertThat(Keys.ask(source, "DEL", MOVED_KEY)).isEqualTo(1L);
 
     assertThat(Keys.ask(source, "GET", MOVED_KEY)).isNull();
     assertThat(Keys.ask(source, "APPEND", KEPT_KEY, "!")).isEqualTo(5L);
+  }
+
+  @Test
+  void aWriteAtTheTargetMakesTheSourceForgetEveryKeyThatHasLeft() {
+    open(2, 0, Storage.SNAPSHOT);
+    Storage.SNAPSHOT.flush(source);
+    migrate();
+    Keys.ask(
+        source, "EVAL", "redis.call('SET', ARGV[1], 'new')", 1, TestCluster.tagOf(0), MOVED_KEY);
+
+    CrashImage.crash(source);
+    source.start();
+
+    assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("new");
   }
 
   @Test
@@ -137,6 +152,9 @@ class HalfMovedSlotTest {
   void aWriterIsSentAfterAKeyOnlyOnceTheReplicaKnowsThatItHasGone() {
     open(2, 1, Storage.APPEND_ONLY);
     TestServer replica = cluster.server(2);
+    TestServer bystander = cluster.add(TestCluster.newNode("cluster-replica-no-failover yes"));
+    cluster.replicate(bystander, source);
+    Replicating.awaitInSync(bystander, source);
     Links.sever(replica);
     migrate();
 

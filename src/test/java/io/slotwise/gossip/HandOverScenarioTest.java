@@ -6,6 +6,7 @@ import io.slotwise.gossip.SimMove.Step;
 import io.slotwise.gossip.SlotMove.Phase;
 import io.slotwise.slot.SlotSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 
@@ -132,6 +133,22 @@ class HandOverScenarioTest {
     target.start();
     simulation.node("b1").start();
     assertEndsServedBy("a");
+  }
+
+  @Test
+  void aSourceKeepsItsSlotsOnceTheTargetHasBeenGivenUp() {
+    SimMove move = runUpTo(Step.OFFER);
+    target.crash();
+    simulation.node("b1").crash();
+    move.stopBefore = Step.DONE;
+    simulation.runFor(10_000);
+    assertThat(source.view.ledger().moves()).isNotEmpty();
+
+    source.run(protocol -> protocol.nodes().giveUp(Set.of(target.id())));
+    source.run(protocol -> protocol.nodes().forget(target.id()));
+    simulation.runFor(1000);
+
+    assertThat(source.view.ledger().moves()).isEmpty();
   }
 
   @Test

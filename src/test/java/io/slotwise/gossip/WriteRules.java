@@ -163,7 +163,12 @@ final class WriteRules implements Invariant {
   public void onView(SimNode node, ClusterView previous) {
     ClusterView view = node.view;
     if (view.myself().replica()) {
-      if (shardOf(node) != previous.shard().id()) {
+      String primaryId = view.myself().primaryId();
+      boolean sentAway =
+          primaryId != null
+              && !primaryId.equals(previous.myself().primaryId())
+              && shardOf(simulation.withId(primaryId)) != previous.shard().id();
+      if (sentAway || shardOf(node) != previous.shard().id()) {
         lowerIfLeaderIsAway(previous.shard().id());
       }
       return;

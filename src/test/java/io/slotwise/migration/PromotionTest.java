@@ -13,6 +13,7 @@ import io.slotwise.gossip.SlotMove;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
@@ -92,8 +93,8 @@ class PromotionTest {
     }
 
     @Override
-    public int replicasInSync() {
-      return real.replicasInSync();
+    public boolean isFollowedBy(List<NodeInfo> nodes) {
+      return real.isFollowedBy(nodes);
     }
 
     @Override
