@@ -9,24 +9,14 @@ public final class ByteBuilder {
 
   private static final int MAX_DECIMAL_BYTES = 20;
 
-  /** Beyond this a buffer grows by half, and by less still past its soft limit, to waste less. */
+  /** Beyond this a buffer grows by half, to waste less. */
   private static final int MAX_DOUBLED_BYTES = 1 << 20;
 
-  private static final int SPARE_BYTES = 64 * 1024;
-
-  private final long softLimitBytes;
-  private final Runnable veto;
   private byte[] array;
   private int length;
 
   public ByteBuilder(int capacity) {
-    this(capacity, MAX_BYTES, () -> {});
-  }
 
-  /** Before each growth beyond the soft limit, the builder runs {@code veto}, which may throw. */
-  public ByteBuilder(int capacity, long softLimitBytes, Runnable veto) {
-    this.softLimitBytes = Math.min(softLimitBytes, MAX_BYTES);
-    this.veto = veto;
     array = new byte[capacity];
   }
 
@@ -113,14 +103,6 @@ public final class ByteBuilder {
     return length - count;
   }
 
-  /** Sees to it that so many more bytes meet no veto. */
-  public void exempt(int count) {
-    long needed = (long) length + count;
-    if (needed > array.length && needed > softLimitBytes) {
-      array = Arrays.copyOf(array, (int) Math.min(MAX_BYTES, needed + SPARE_BYTES));
-    }
-  }
-
   public void truncate(int newLength) {
     length = newLength;
   }
@@ -161,16 +143,12 @@ public final class ByteBuilder {
   }
 
   private void grow(long needed) {
-    boolean beyondSoftLimit = needed > softLimitBytes;
-    if (beyondSoftLimit) {
-      veto.run();
-    }
+
     if (needed > MAX_BYTES) {
       throw new OutOfMemoryError("a buffer cannot hold " + needed + " bytes");
     }
-    long spare = length < MAX_DOUBLED_BYTES ? length : length / (beyondSoftLimit ? 16 : 2);
+    long spare = length < MAX_DOUBLED_BYTES ? length : length / 2;
     long roomy = Math.max(needed + 16, length + spare);
-    array =
-        Arrays.copyOf(array, (int) Math.min(roomy, beyondSoftLimit ? MAX_BYTES : softLimitBytes));
+    array = Arrays.copyOf(array, (int) Math.min(roomy, MAX_BYTES));
   }
 }

@@ -1,6 +1,5 @@
 package io.slotwise.command;
 
-import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
 import io.slotwise.config.ServerDirectives;
 import io.slotwise.resp.Reply;
@@ -119,9 +118,7 @@ public final class Transaction {
   }
 
   private static CompletableFuture<Answer> takeWritten(Reply reply, int mark) {
-    ByteBuilder buffer = reply.buffer();
-    Slice written = buffer.slice().sub(mark, buffer.length()).copy();
-    reply.rewind(mark);
+    Slice written = reply.takeSince(mark);
     return CompletableFuture.completedFuture(out -> out.raw(written));
   }
 }

@@ -7,6 +7,7 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.HeapShares;
 import io.slotwise.command.Step;
 import io.slotwise.resp.Reply;
+import io.slotwise.resp.ReplyPieces;
 import io.slotwise.resp.Request;
 import io.vertx.core.Context;
 import java.util.Arrays;
@@ -32,6 +33,7 @@ final class ClientLoop {
   final Counters counters;
   final ByteBuilder input = new ByteBuilder(BUFFER_BYTES);
   final Reply reply;
+  final ReplyPieces largeReplies;
   final Step[] batch = new Step[BATCH_SIZE];
 
   /** Where each request of the batch ends in the input. */
@@ -49,9 +51,8 @@ final class ClientLoop {
     this.engine = engine;
     this.context = context;
     dispatcher = new Dispatcher(engine);
-    reply =
-        new Reply(
-            new ByteBuilder(BUFFER_BYTES, HeapShares.REPLY_BYTES, dispatcher::refuseLargeReply));
+    largeReplies = new ReplyPieces(HeapShares.REPLY_BYTES, dispatcher::refuseLargeReply);
+    reply = new Reply(new ByteBuilder(BUFFER_BYTES), largeReplies);
     counters = engine.stats().ofThisThread();
     Arrays.setAll(batch, i -> new Step(new Request()));
   }
@@ -93,6 +94,10 @@ final class ClientLoop {
       List.copyOf(connections).forEach(connection -> connection.closeIfIdle(nowMs));
       releaseRequests();
     }
+  }
+
+  void clearReplies() {
+    reply.rewind(0).buffer().clearAndShrink(BUFFER_BYTES);
   }
 
   /** Lets go of the input that the last requests point into. */

@@ -146,7 +146,7 @@ final class Connection implements ClientLink {
       LOG.warn("Closing the connection from {}", remoteAddress(), cause);
     }
     loop.input.clear();
-    loop.reply.buffer().clearAndShrink(ClientLoop.BUFFER_BYTES);
+    loop.clearReplies();
     closed = true;
     close();
   }
@@ -307,7 +307,7 @@ final class Connection implements ClientLink {
 
   private boolean flushLeavesRoom() {
     if (dropped.get() || limiter.isExceeded(pendingOutputBytes() + loop.reply.mark())) {
-      loop.reply.buffer().clearAndShrink(ClientLoop.BUFFER_BYTES);
+      loop.clearReplies();
       closed = true;
       client.closeAfterReply();
       drop();

@@ -1,6 +1,5 @@
 package io.slotwise.node;
 
-import io.slotwise.bytes.ByteBuilder;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Client;
 import io.slotwise.command.Counter;
@@ -38,28 +37,39 @@ final class Output {
   /** Empties the loop's reply buffer, whose replies are the client's. */
   void flush(Client client) {
     long writeOffset = client.writeOffset();
-    ByteBuilder replies = loop.reply.buffer();
+
     long releasedOffset = loop.engine.releasedOffset();
     while (!fenced.isEmpty() && isSafe(fenced.element(), releasedOffset)) {
       Fenced released = fenced.remove();
       fencedBytes -= released.bytes().length();
-      send(released.bytes().array(), released.bytes().length(), released.logOffset());
+      send(released.bytes(), released.logOffset());
     }
-    if (replies.isEmpty()) {
+    if (loop.reply.mark() == 0) {
       return;
     }
     MoveProtection.Claim claim = client.takeMovedKeys();
     CompletableFuture<?> movedKeys =
         claim == MoveProtection.Claim.NONE ? NONE_MOVED : protect(writeOffset, claim);
-    if (fenced.isEmpty()
-        && isSafe(movedKeys)
-        && (writeOffset <= releasedOffset || writeOffset == sentOffset)) {
-      send(replies.array(), replies.length(), writeOffset);
-    } else {
-      fenced.add(new Fenced(writeOffset, movedKeys, replies.slice().copy()));
-      fencedBytes += replies.length();
+    boolean safe =
+        fenced.isEmpty()
+            && isSafe(movedKeys)
+            && (writeOffset <= releasedOffset || writeOffset == sentOffset);
+    if (!loop.largeReplies.isEmpty()) {
+      for (Slice piece : loop.largeReplies.take()) {
+        if (safe) {
+          send(piece, writeOffset);
+        } else {
+          fence(new Fenced(writeOffset, movedKeys, piece));
+        }
+      }
     }
-    replies.clearAndShrink(ClientLoop.BUFFER_BYTES);
+    Slice rest = loop.reply.buffer().slice();
+    if (safe) {
+      send(rest, writeOffset);
+    } else {
+      fence(new Fenced(writeOffset, movedKeys, rest.copy()));
+    }
+    loop.clearReplies();
   }
 
   boolean isFenced() {
@@ -99,9 +109,14 @@ final class Output {
     return safe;
   }
 
-  private void send(byte[] bytes, int length, long logOffset) {
+  private void fence(Fenced replies) {
+    fenced.add(replies);
+    fencedBytes += replies.bytes().length();
+  }
+
+  private void send(Slice bytes, long logOffset) {
     sentOffset = logOffset;
-    loop.counters.add(Counter.TOTAL_NET_OUTPUT_BYTES, length);
-    socket.write(bytes, length);
+    loop.counters.add(Counter.TOTAL_NET_OUTPUT_BYTES, bytes.length());
+    socket.write(bytes);
   }
 }

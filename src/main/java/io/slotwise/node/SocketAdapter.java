@@ -11,6 +11,7 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.slotwise.bytes.ByteBuilder;
+import io.slotwise.bytes.Slice;
 import io.vertx.core.internal.net.NetSocketInternal;
 import io.vertx.core.net.SocketAddress;
 
@@ -64,11 +65,15 @@ final class SocketAdapter {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the channel.
-  void write(byte[] bytes, int length) {
+  void write(Slice bytes) {
     int at = 0;
-    while (at < length) {
-      int count = Math.min(length - at, MAX_WRITE_BYTES);
-      ByteBuf buffer = vertxContext.alloc().directBuffer(count).writeBytes(bytes, at, count);
+    while (at < bytes.length()) {
+      int count = Math.min(bytes.length() - at, MAX_WRITE_BYTES);
+      ByteBuf buffer =
+          vertxContext
+              .alloc()
+              .directBuffer(count)
+              .writeBytes(bytes.array(), bytes.offset() + at, count);
       vertxContext.writeAndFlush(buffer, vertxContext.voidPromise());
       at += count;
     }

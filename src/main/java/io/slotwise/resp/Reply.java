@@ -14,12 +14,21 @@ public final class Reply {
   private static final long OK = Slice.of("+OK\r\n").head();
 
   private final ByteBuilder out;
+  private final @Nullable ReplyPieces overflow;
   private boolean resp3;
 
+  /** Writes everything to the buffer. */
   public Reply(ByteBuilder out) {
-    this.out = out;
+    this(out, null);
   }
 
+  /** Writes to a buffer that stays small, since strings that do not fit empty it into pieces. */
+  public Reply(ByteBuilder out, @Nullable ReplyPieces overflow) {
+    this.out = out;
+    this.overflow = overflow;
+  }
+
+  /** What has been written, or the end of that if it has overflowed. */
   public ByteBuilder buffer() {
     return out;
   }
@@ -44,8 +53,6 @@ public final class Reply {
 
   /** The text starts with its code, such as {@code ERR}. */
   public Reply error(String text) {
-    // It may be the news that the buffer is full.
-    out.exempt(text.length() + "-\r\n".length());
     return line('-', text);
   }
 
@@ -67,7 +74,8 @@ public final class Reply {
     if (bytes == null) {
       return nil();
     }
-    Frames.bulk(out, bytes);
+    header('$', bytes.length()).raw(bytes);
+    Frames.endLine(out);
     return this;
   }
 
@@ -99,7 +107,9 @@ public final class Reply {
       return bulk(text);
     }
     header('=', format.length() + 1L + text.length());
-    Frames.endLine(out.appendLatin1(format).append(':').append(text));
+    out.appendLatin1(format).append(':');
+    raw(text);
+    Frames.endLine(out);
     return this;
   }
 
@@ -135,7 +145,7 @@ public final class Reply {
 
   /** Marks the place of a header whose size is known only after its elements are written. */
   public int mark() {
-    return out.length();
+    return bufferStart() + out.length();
   }
 
   public Reply arrayAt(int mark, long size) {
@@ -152,22 +162,50 @@ public final class Reply {
 
   /** Takes back everything written since the mark. */
   public Reply rewind(int mark) {
-    out.truncate(mark);
+    if (overflow != null && mark < overflow.length()) {
+      overflow.truncate(mark);
+    }
+    out.truncate(mark - bufferStart());
     return this;
+  }
+
+  /** Takes back everything written since the mark, and returns it. */
+  public Slice takeSince(int mark) {
+    ByteBuilder taken = new ByteBuilder(mark() - mark);
+    if (overflow != null && mark < overflow.length()) {
+      overflow.copyFrom(mark, taken);
+    }
+    taken.append(out.slice().sub(Math.max(0, mark - bufferStart()), out.length()));
+    rewind(mark);
+    return taken.slice();
   }
 
   /** Bytes that are RESP already. */
   public Reply raw(Slice encoded) {
-    out.append(encoded);
+    if (encoded.length() > ReplyPieces.PIECE_BYTES - out.length() && overflow != null) {
+      overflow.add(out, encoded);
+    } else {
+      out.append(encoded);
+    }
     return this;
+  }
+
+  private int bufferStart() {
+    return overflow == null ? 0 : overflow.length();
   }
 
   private Reply insertHeader(int mark, char type, long size) {
     int end = out.length();
     header(type, size);
     byte[] header = Slice.of(out.array(), end, out.length() - end).toArray();
-    System.arraycopy(out.array(), mark, out.array(), mark + header.length, end - mark);
-    System.arraycopy(header, 0, out.array(), mark, header.length);
+    int at = mark - bufferStart();
+    if (at < 0 && overflow != null) {
+      out.truncate(end);
+      overflow.insert(mark, Slice.of(header));
+    } else {
+      System.arraycopy(out.array(), at, out.array(), at + header.length, end - at);
+      System.arraycopy(header, 0, out.array(), at, header.length);
+    }
     return this;
   }
 

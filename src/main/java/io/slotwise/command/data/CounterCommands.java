@@ -78,8 +78,8 @@ final class CounterCommands {
 
   /** Answers with an integer and lends its digits from the reply, so they are worked out once. */
   private static Slice replyWithDigits(Reply reply, long number) {
-    int start = reply.mark() + ":".length();
-    int end = reply.integer(number).mark() - "\r\n".length();
+    int start = reply.buffer().length() + ":".length();
+    int end = reply.integer(number).buffer().length() - "\r\n".length();
     return Slice.of(reply.buffer().array(), start, end - start);
   }
 
