@@ -7,6 +7,7 @@ import io.slotwise.resp.Request;
 import io.slotwise.store.Keyspace;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Predicate;
 
 /**
  * Runs the commands of a script inside its call, one at a time: {@link #prepare}, {@link #tryLock}
@@ -126,25 +127,17 @@ public final class InnerCommands {
     return false;
   }
 
-  /** A gate that also covers the script's first slot came later, and is waiting for the script. */
   private boolean isClosed(int slot) {
-    List<Gate> gates = outer.engine().gates().current();
-    for (int i = 0; i < gates.size() && !outer.client().isReplaying(); i++) {
-      if (gates.get(i).closes(slot)) {
-        return true;
-      }
-    }
-    return false;
+    return isAnyGate(gate -> gate.closes(slot));
   }
 
   private boolean isBarred(Call inner) {
+    return isAnyGate(gate -> gate.bars(inner));
+  }
+
+  private boolean isAnyGate(Predicate<Gate> test) {
     List<Gate> gates = outer.engine().gates().current();
-    for (int i = 0; i < gates.size() && !outer.client().isReplaying(); i++) {
-      if (gates.get(i).bars(inner)) {
-        return true;
-      }
-    }
-    return false;
+    return !gates.isEmpty() && !outer.client().isReplaying() && gates.stream().anyMatch(test);
   }
 
   private static CommandException onHold() {

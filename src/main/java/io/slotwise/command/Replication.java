@@ -25,9 +25,9 @@ public interface Replication {
 
   /**
    * Completes once the replicas that are in touch have the log up to an offset. It waits for the
-   * node timeout at most for any that are silent, or for their number to reach the expected one.
+   * node timeout at most for any that are silent, or for the expected ones to be in touch.
    */
-  CompletableFuture<?> whenReplicated(long offset, int expected);
+  CompletableFuture<?> whenReplicated(long offset, List<NodeInfo> expected);
 
   /** Whether each of these nodes is in sync. One that tells no id is matched by its kind alone. */
   boolean isFollowedBy(List<NodeInfo> nodes);

@@ -94,17 +94,10 @@ final class ClassicExport {
   }
 
   private void empty(TargetLink link, int slot) {
-    KeyTransfers.Options options =
-        new KeyTransfers.Options(/* copy= */ false, /* replace= */ true, site.peerTimeoutMs());
     SlotSet lock = SlotSet.of(slot);
     while (background.get(lock, call -> engine.keyspace().keyCount(0, slot) > 0)) {
       List<Parcel> parcels = background.get(lock, call -> depart(call, slot));
-      long bytes;
-      try {
-        bytes = transfers.restore(link, background, parcels, options);
-      } finally {
-        transfers.inFlight().release(parcels);
-      }
+      long bytes = transfers.move(link, background, parcels);
       move.progressed(parcels.size(), bytes);
       site.rateLimit().pay(bytes, () -> !move.isStopped());
       if (parcels.isEmpty()) {

@@ -7,6 +7,7 @@ import io.slotwise.command.CommandFlag;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Gate;
 import io.slotwise.command.KeyPositions;
+import io.slotwise.command.Router;
 import io.slotwise.gossip.NodeInfo;
 import io.slotwise.slot.Endpoint;
 import io.slotwise.slot.SlotMap;
@@ -66,6 +67,10 @@ final class DoubtfulSlots implements Gate {
         present.computeIfAbsent(slot, first -> new ArrayList<>()).add(name.copy());
       }
     }
+    if (!present.isEmpty()) {
+      // While the cluster is down, the target may own the slot already, and have the newer key.
+      Router.check(call);
+    }
     present.forEach(
         (slot, names) -> {
           if (busy.add(slot)) {
@@ -81,7 +86,6 @@ final class DoubtfulSlots implements Gate {
   }
 
   private synchronized void follow(SlotMap map) {
-
     set(leading ? slots.intersection(map.migrating()) : map.migrating());
     leading = map.primaryId() == null;
   }
@@ -139,16 +143,8 @@ final class DoubtfulSlots implements Gate {
                         call,
                         0,
                         slots.contains(slot) && engine.mayDiscardFrom(slot) ? names : List.of()));
-    try {
-      transfers.restore(
-          link,
-          background,
-          parcels,
-          new KeyTransfers.Options(/* copy= */ false, /* replace= */ true, site.peerTimeoutMs()));
-    } finally {
-      if (!parcels.isEmpty()) {
-        transfers.inFlight().release(parcels);
-      }
+    if (!parcels.isEmpty()) {
+      transfers.move(link, background, parcels);
     }
   }
 }

@@ -76,7 +76,7 @@ final class Import {
   /** Answers once the replicas and the files have all that has come so far. */
   void sync(Call call) {
     long offset = engine.journal().log().offset();
-    answerWhen(call, site.saveForAbsentees().thenCompose(saved -> whenSafe(offset)));
+    answerWhen(call, site.durability().saveForAbsentees().thenCompose(saved -> whenSafe(offset)));
   }
 
   /** As {@link #sync}, after the last write. The slots are then taken if they are offered. */

@@ -6,22 +6,24 @@ import io.slotwise.command.Call;
 import io.slotwise.command.Client;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Hooks;
+import io.slotwise.gossip.NodeInfo;
 import io.slotwise.rdb.ValueCodecs;
+import io.slotwise.slot.Endpoint;
 import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Request;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 
 /** What every way of moving single keys is made of: the keys in flight, links and workers. */
 public final class KeyTransfers {
+  private static final Command SLOTSIMPORT = Command.create("slotsimport");
   private static final Command RESTORE_ASKING = Command.create("restore-asking");
 
+  private final Site site;
   private final Engine engine;
-  private final Executor workers;
   private final KeysInFlight inFlight;
   private final TargetLinks links;
   private final ValueCodecs codecs;
@@ -30,9 +32,9 @@ public final class KeyTransfers {
   /** How {@link #restore} treats the keys. */
   record Options(boolean copy, boolean replace, long timeoutMs) {}
 
-  KeyTransfers(Engine engine, Executor workers) {
-    this.engine = engine;
-    this.workers = workers;
+  KeyTransfers(Site site) {
+    this.site = site;
+    engine = site.engine();
     inFlight = new KeysInFlight(engine);
     links = new TargetLinks(engine, TargetLinks.IDLE_MS);
     codecs = new ValueCodecs(engine.config());
@@ -67,7 +69,7 @@ public final class KeyTransfers {
                 inFlight.release(parcels);
               }
             },
-            workers);
+            site.chores());
     call.answerLater(done.copy());
   }
 
@@ -78,6 +80,7 @@ public final class KeyTransfers {
    * @throws TransferException the first failure, if any key has stayed
    */
   long restore(TargetLink link, Background background, List<Parcel> parcels, Options options) {
+    announce(link, parcels, options);
     List<Parcel> arrived = new ArrayList<>();
     List<TransferException> failures = new ArrayList<>();
     SendWindow window = new SendWindow(link, options.timeoutMs(), failures::add);
@@ -103,6 +106,45 @@ public final class KeyTransfers {
       throw failures.get(0);
     }
     return bytes;
+  }
+
+  /** Moves keys of a migrating slot to its target, releases them, and returns the bytes sent. */
+  long move(TargetLink link, Background background, List<Parcel> parcels) {
+    try {
+      return restore(
+          link,
+          background,
+          parcels,
+          new Options(/* copy= */ false, /* replace= */ true, site.peerTimeoutMs()));
+    } finally {
+      inFlight.release(parcels);
+    }
+  }
+
+  /** See {@link ExpectedKeys}. The answer must be in before any key sets out. */
+  private void announce(TargetLink link, List<Parcel> parcels, Options options) {
+    List<Parcel> named =
+        parcels.stream().filter(parcel -> migratesToSlotwise(parcel.slot)).toList();
+    if (named.isEmpty() && !link.hasAnnounced) {
+      return;
+    }
+    link.hasAnnounced = !named.isEmpty();
+    Request request = Request.cmd(SLOTSIMPORT).arg("EXPECT");
+    named.forEach(parcel -> request.arg(parcel.name().toArray()));
+    try {
+      link.call(request, options.timeoutMs());
+    } catch (TransferException e) {
+      // A target of an earlier release lacks the command, and a user of MIGRATE may lack the right.
+      if (!e.isRefusal("ERR") && !e.isRefusal("NOPERM")) {
+        throw e;
+      }
+    }
+  }
+
+  private boolean migratesToSlotwise(int slot) {
+    Endpoint target = engine.slotMap().migratingTo(slot);
+    return target != null
+        && site.bus().view().node(target.nodeId()).filter(NodeInfo::slotwise).isPresent();
   }
 
   private void doubt(List<Parcel> parcels) {

@@ -43,14 +43,16 @@ public final class Migration implements Feature {
             new Pauses(engine),
             new RateLimit(engine.config()),
             chores,
-            persistence);
-    engine.setMoveProtection(site);
-    transfers = new KeyTransfers(engine, chores);
+            persistence,
+            new MoveDurability(engine, bus, persistence));
+    engine.setMoveProtection(site.durability());
+    transfers = new KeyTransfers(site);
     new DoubtfulSlots(site, transfers).register();
     launcher = new MoveLauncher(site, transfers, movers);
     new MigrateCommand(transfers).register(engine);
     new SlotsRestoreCommand(engine).register();
     new ImportCommands(site).register();
+    new ExpectedKeys(engine).register();
     new MoveCommands(this).register(new Subcommands(engine, bus));
     engine
         .info()

@@ -6,16 +6,13 @@ import io.slotwise.command.Engine;
 import io.slotwise.command.EventClass;
 import io.slotwise.command.Key;
 import io.slotwise.command.KeyListener;
-import io.slotwise.command.MoveProtection;
 import io.slotwise.command.Replication;
 import io.slotwise.config.ClusterDirectives;
 import io.slotwise.gossip.HandOver;
-import io.slotwise.gossip.Health;
 import io.slotwise.gossip.NodeInfo;
 import io.slotwise.persistence.Persistence;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.KeyTable;
-import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -24,7 +21,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /**
  * What the moves of one node share.
@@ -38,8 +34,8 @@ record Site(
     Pauses pauses,
     RateLimit rateLimit,
     Executor chores,
-    Persistence persistence)
-    implements MoveProtection {
+    Persistence persistence,
+    MoveDurability durability) {
   private static final long MIN_STEP_TIMEOUT_MS = 10_000;
 
   /** How long a node waits for any one thing before the hand-over. */
@@ -58,52 +54,6 @@ record Site(
     return replication != null
         && replication.feedsRedis()
         && bus.view().nodes().stream().anyMatch(node -> !node.slotwise());
-  }
-
-  @Override
-  public boolean missesReplica() {
-    Replication replication = engine.replication();
-    return replication != null && !replication.isFollowedBy(bus.electableReplicas());
-  }
-
-  @Override
-  public CompletableFuture<?> protect(long offset, Claim claim) {
-    Replication replication = engine.replication();
-    long expected =
-        knownReplicas().filter(node -> node.synced() && node.health() == Health.REACHABLE).count();
-    CompletableFuture<?> replicated =
-        replication == null
-            ? CompletableFuture.completedFuture(true)
-            : replication.whenReplicated(offset, (int) expected);
-    return replicated
-        .thenCompose(
-            done ->
-                claim == Claim.DEPARTED && missesReplica()
-                    ? CompletableFuture.failedFuture(new IOException("a replica has gone away"))
-                    : saveForAbsentees())
-        .thenCompose(saved -> persistence.whenSynced(offset));
-  }
-
-  /**
-   * Files with arrived keys outrank every copy that lacks those. So first they must have all that
-   * such a copy has, which takes one save for as long as that node is away.
-   */
-  CompletableFuture<?> saveForAbsentees() {
-    Replication replication = engine.replication();
-    boolean someAbsent =
-        replication != null
-            && engine.isClusterEnabled()
-            && (!replication.isFollowedBy(knownReplicas().toList())
-                || bus.view().shard().promotion() != null);
-    return replication != null && someAbsent
-        ? persistence.whenSavedUpTo(replication.absentOffset())
-        : CompletableFuture.completedFuture(true);
-  }
-
-  private Stream<NodeInfo> knownReplicas() {
-    return engine.isClusterEnabled()
-        ? bus.view().replicasOf(bus.view().myself()).stream()
-        : Stream.empty();
   }
 
   <T> T handOver(Function<HandOver, T> operation) {

@@ -34,6 +34,9 @@ public final class TargetLink implements AutoCloseable {
   private static final Pattern HOST = Pattern.compile("[0-9A-Za-z.:_-]{1,255}");
   private static final String CLOSED_ERROR = "CONNECTION_CLOSED";
 
+  /** Whether the target still holds keys that this link has named, see {@link ExpectedKeys}. */
+  boolean hasAnnounced;
+
   private final Context loop;
   private final Tls tls;
   private final Target target;

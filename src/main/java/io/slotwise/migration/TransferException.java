@@ -35,6 +35,11 @@ public final class TransferException extends RuntimeException {
     return kind;
   }
 
+  /** Whether the target has replied with an error that has this code. */
+  boolean isRefusal(String code) {
+    return kind == Kind.REFUSED && reason().startsWith(code + " ");
+  }
+
   public boolean isTimeout() {
     return getCause() instanceof TimeoutException;
   }

@@ -11,10 +11,13 @@ import io.slotwise.config.Config;
 import io.slotwise.config.OutputLimits;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ServerDirectives;
+import io.slotwise.gossip.NodeInfo;
 import io.slotwise.log.ChangeLog;
 import io.slotwise.resp.Request;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -130,7 +133,7 @@ final class Replicas {
 
   /** See {@link io.slotwise.command.Replication#whenReplicated}. */
   @SuppressWarnings("FutureReturnValueIgnored") // The stage only cleans up.
-  CompletableFuture<?> whenAllHave(long offset, int expected) {
+  CompletableFuture<?> whenAllHave(long offset, List<NodeInfo> expected) {
     CompletableFuture<Boolean> done = new CompletableFuture<>();
     long startNanos = System.nanoTime();
     Runnable check =
@@ -138,8 +141,7 @@ final class Replicas {
           if (engine.isReplica()) {
             done.completeExceptionally(new IOException("this node has become a replica"));
           } else if (haveAll(offset)
-              && (countHaving(offset) >= expected
-                  || Elapsed.seconds(startNanos) > patienceSeconds())) {
+              && (include(expected) || Elapsed.seconds(startNanos) > patienceSeconds())) {
             done.complete(true);
           }
         };
@@ -151,6 +153,28 @@ final class Replicas {
       check.run();
     }
     return done;
+  }
+
+  /** See {@link io.slotwise.command.Replication#isFollowedBy}. */
+  boolean include(List<NodeInfo> nodes) {
+    List<Introduction> unmatched = new ArrayList<>();
+    feeds.stream().filter(Feed::isInSync).forEach(feed -> unmatched.add(feed.introduction));
+    for (NodeInfo node : nodes) {
+      Optional<Introduction> own =
+          unmatched.stream()
+              .filter(one -> one.nodeId.equals(node.id()))
+              .findFirst()
+              .or(
+                  () ->
+                      unmatched.stream()
+                          .filter(one -> one.nodeId.isEmpty() && one.slotwise == node.slotwise())
+                          .findFirst());
+      if (own.isEmpty()) {
+        return false;
+      }
+      unmatched.remove(own.get());
+    }
+    return true;
   }
 
   long absentOffset() {

@@ -12,7 +12,6 @@ import io.vertx.core.Future;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
 import io.vertx.core.net.NetSocket;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -163,32 +162,13 @@ final class Role implements Replication, PrimaryLink.Owner {
   }
 
   @Override
-  public CompletableFuture<?> whenReplicated(long offset, int expected) {
+  public CompletableFuture<?> whenReplicated(long offset, List<NodeInfo> expected) {
     return replicas.whenAllHave(offset, expected);
   }
 
   @Override
   public boolean isFollowedBy(List<NodeInfo> nodes) {
-    List<Introduction> unmatched = new ArrayList<>();
-    replicas.feeds().stream()
-        .filter(Feed::isInSync)
-        .forEach(feed -> unmatched.add(feed.introduction));
-    for (NodeInfo node : nodes) {
-      Optional<Introduction> own =
-          unmatched.stream()
-              .filter(one -> one.nodeId.equals(node.id()))
-              .findFirst()
-              .or(
-                  () ->
-                      unmatched.stream()
-                          .filter(one -> one.nodeId.isEmpty() && one.slotwise == node.slotwise())
-                          .findFirst());
-      if (own.isEmpty()) {
-        return false;
-      }
-      unmatched.remove(own.get());
-    }
-    return true;
+    return replicas.include(nodes);
   }
 
   @Override

@@ -82,7 +82,7 @@ class CommandTableWalkTest {
         .containsExactlyInAnyOrder(
             """
             slotshashkey slotsinfo slotsimport|help slotsimport|reserve slotsimport|seal \
-            slotsimport|sync slotsimport|format \
+            slotsimport|sync slotsimport|format slotsimport|expect \
             slotsmgrt-async-cancel slotsmgrt-async-fence slotsmgrt-async-status \
             slotsrestore-async-ack slotsrestore-async-auth slotsrestore-async-select"""
                 .split(" "));

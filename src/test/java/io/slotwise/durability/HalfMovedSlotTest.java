@@ -9,6 +9,7 @@ import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.Moves;
 import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
+import io.slotwise.testing.TcpProxy;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
 import java.net.SocketTimeoutException;
@@ -184,6 +185,59 @@ class HalfMovedSlotTest {
       assertThat(deleted).asString().contains("TRYAGAIN");
       assertThat(mover.read()).isEqualTo("+OK");
       assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("old");
+    }
+  }
+
+  @ParameterizedTest(name = "{0}, the source is killed: {1}")
+  @CsvSource({"SET,false", "DEL,false", "SET,true"})
+  void aTransferThatArrivesLateOverwritesNothing(String write, boolean killed) {
+    open(2, 0, Storage.APPEND_ONLY);
+    Storage.APPEND_ONLY.flush(source);
+    try (TcpProxy slow = new TcpProxy(target.port());
+        RespClient mover = source.connect()) {
+      slow.delay(bytes -> bytes.contains("restore-asking"));
+      mover.send(
+          "MIGRATE", "127.0.0.1", slow.port(), MOVED_KEY, 0, killed ? 60_000 : 2000, "REPLACE");
+      eventually().until(() -> slow.delays() == 1);
+      if (killed) {
+        CrashImage.crash(source);
+        source.start();
+      } else {
+        assertThat(mover.read()).asString().startsWith("-IOERR");
+      }
+      if (write.equals("SET")) {
+        assertThat(Keys.ask(source, "SET", MOVED_KEY, "new")).isEqualTo("+OK");
+      } else {
+        assertThat(Keys.ask(source, "DEL", MOVED_KEY)).isEqualTo(1L);
+      }
+
+      slow.heal();
+
+      eventually().until(() -> target.client().text("INFO", "errorstats").contains("OUTDATED"));
+      assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo(write.equals("SET") ? "new" : null);
+    }
+  }
+
+  @Test
+  void aTargetThatDoesNotAnswerHoldsUpNoWriterOfAnotherSlot() {
+    open(3, 0, Storage.APPEND_ONLY);
+    TestServer other = cluster.server(2);
+    String key = TestCluster.tagOf(1);
+    source.call("SET", key, "old");
+    other.call("CLUSTER", "SETSLOT", 1, "IMPORTING", TestCluster.id(source));
+    source.call("CLUSTER", "SETSLOT", 1, "MIGRATING", TestCluster.id(other));
+    source.stop();
+    source.start();
+    cluster.awaitAgreement();
+    target.call("CLIENT", "PAUSE", 600_000, "WRITE");
+
+    try (RespClient stuck = source.connect()) {
+      stuck.send("SET", MOVED_KEY, "new");
+      awaitInfo(target, "blocked_clients", 1);
+
+      assertThat(Keys.ask(source, "APPEND", key, "!")).isEqualTo(4L);
+      target.call("CLIENT", "UNPAUSE");
+      assertThat(stuck.read()).asString().startsWith("-ASK 0");
     }
   }
 

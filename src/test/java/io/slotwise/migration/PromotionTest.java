@@ -88,7 +88,7 @@ class PromotionTest {
     }
 
     @Override
-    public CompletableFuture<?> whenReplicated(long offset, int expected) {
+    public CompletableFuture<?> whenReplicated(long offset, List<NodeInfo> expected) {
       return real.whenReplicated(offset, expected);
     }
 

@@ -9,6 +9,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 
@@ -19,6 +20,8 @@ public final class TcpProxy implements AutoCloseable {
   private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
   private Predicate<String> frozen = opening -> false;
   private volatile boolean refusing;
+  private volatile Predicate<String> delayed = bytes -> false;
+  private final AtomicInteger delays = new AtomicInteger();
 
   public TcpProxy(int targetPort) {
     this.targetPort = targetPort;
@@ -44,6 +47,16 @@ public final class TcpProxy implements AutoCloseable {
     frozen = opening;
   }
 
+  /** Holds a connection up from the first bytes that match, and delivers them even if it ends. */
+  public void delay(Predicate<String> bytes) {
+    delayed = bytes;
+  }
+
+  /** How many connections have been held up by {@link #delay}. */
+  public int delays() {
+    return delays.get();
+  }
+
   /** Closes every connection with whatever it held, and each new one at once. */
   public void cut() {
     refusing = true;
@@ -53,6 +66,7 @@ public final class TcpProxy implements AutoCloseable {
   public synchronized void heal() {
     refusing = false;
     frozen = opening -> false;
+    delayed = bytes -> false;
     notifyAll();
   }
 
@@ -108,6 +122,7 @@ public final class TcpProxy implements AutoCloseable {
         if (count < 0) {
           break;
         }
+        awaitDelay(new String(bytes, 0, count, ISO_8859_1));
         to.getOutputStream().write(bytes, 0, count);
       }
     } catch (IOException | InterruptedException ended) {
@@ -119,6 +134,15 @@ public final class TcpProxy implements AutoCloseable {
 
   private synchronized void awaitThaw(String opening) throws InterruptedException {
     while (frozen.test(opening)) {
+      wait();
+    }
+  }
+
+  private synchronized void awaitDelay(String bytes) throws InterruptedException {
+    if (delayed.test(bytes)) {
+      delays.incrementAndGet();
+    }
+    while (delayed.test(bytes)) {
       wait();
     }
   }
