@@ -82,16 +82,20 @@ final class OwnCopy {
         && other.shardId == record.id();
   }
 
+  /** Whether a node says so itself. A replica may have left unheard, to found a shard. */
+  boolean isOfAnotherShard(Peer other) {
+    return isComparable(other) && other.shardId != record.id();
+  }
+
   /** Called before this node turns to another primary. */
   void follow(Peer primary) {
-    boolean bothKnown =
-        record.id() != ShardRecord.UNKNOWN && primary.shardId != ShardRecord.UNKNOWN;
+
     boolean succeeds = primary.formerPrimary == state.myself.shardPrimary();
     if (primary.heardMs == 0 && record.id() != ShardRecord.UNKNOWN) {
       // Its first message decides.
       join(record.id(), false);
     } else {
-      join(primary.shardId, bothKnown ? primary.shardId != record.id() : !succeeds);
+      join(primary.shardId, isComparable(primary) ? isOfAnotherShard(primary) : !succeeds);
     }
   }
 
@@ -141,6 +145,10 @@ final class OwnCopy {
         && data.dataAgeMs() < state.since(changedShardMs)) {
       set(record.asReplica(record.id(), false));
     }
+  }
+
+  private boolean isComparable(Peer other) {
+    return record.id() != ShardRecord.UNKNOWN && other.shardId != ShardRecord.UNKNOWN;
   }
 
   private void join(long shardId, boolean isAnother) {

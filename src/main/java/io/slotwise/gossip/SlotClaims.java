@@ -163,6 +163,7 @@ final class SlotClaims {
 
   private void noteSuccessor(Peer claimant, long epoch, SlotSet claim) {
     if (claimant.primary == state.myself
+        && !state.copy.isOfAnotherShard(claimant)
         && epoch > state.myself.configEpoch
         && claim.intersects(state.myself.slots)) {
       state.successor = claimant;
@@ -172,7 +173,8 @@ final class SlotClaims {
   /** The successor may have passed slots on, so it need not be the one that takes the last. */
   private void followSuccessor() {
     Peer successor = state.successor;
-    if (successor != null && successor.formerPrimary != state.myself) {
+    if (successor != null
+        && (successor.formerPrimary != state.myself || state.copy.isOfAnotherShard(successor))) {
       state.successor = null;
     } else if (successor != null && state.myself.slots.isEmpty()) {
       ownership.follow(successor, "it has replaced this node");

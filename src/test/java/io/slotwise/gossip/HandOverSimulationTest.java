@@ -34,6 +34,12 @@ class HandOverSimulationTest {
     assertThatNoException().isThrownBy(new MoveChaos(9436)::run);
   }
 
+  /** In this seed a replica founds a shard, and gets slots that its cut-off primary has offered. */
+  @Test
+  void aReplicaThatHasLeftUnheardIsNoSuccessor() {
+    assertThatNoException().isThrownBy(new MoveChaos(91_995)::run);
+  }
+
   @Test
   void catchesASourceThatResumesOnATimeout() {
     assertCaught(
