@@ -9,11 +9,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.Moves;
+import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -102,6 +104,32 @@ class BestCopyTest {
     early.assertServed(leader);
     late.assertServed(leader);
     Links.assertSameData(older, newer);
+  }
+
+  @Test
+  void aReplicaThatMissedAFailoverToRedisDoesNotOutrankTheOthersByItsTerm() {
+    startThreeShards("appendfsync everysec");
+    TestServer first = cluster.server(0);
+    TestServer stale = addReplica(first);
+    ServerProcess redis = cluster.add(TestCluster.newRedis("repl-diskless-sync-delay 0"));
+    cluster.replicate(redis, first);
+    Keys.inSlot(0).write(first);
+    awaitInSync(stale, first);
+    awaitInSync(redis, first);
+    Links.sever(stale);
+    assertThat(redis.call("CLUSTER", "FAILOVER")).isEqualTo("+OK");
+    eventually().until(() -> Links.isPrimary(redis));
+    cluster.awaitAgreement();
+    Keys late = Keys.inSlot(1).write(redis);
+    awaitInSync(first, redis);
+    long enough = messagesReceived(stale) + MESSAGES_TO_DECIDE;
+    eventually().until(() -> messagesReceived(stale) > enough);
+
+    redis.kill();
+    cluster.setNodeTimeout(2000);
+
+    eventually().until(() -> Links.isPrimary(stale) || Links.isPrimary(first));
+    late.assertServed(first);
   }
 
   @ParameterizedTest

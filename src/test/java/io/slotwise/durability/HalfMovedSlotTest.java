@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slotwise.testing.CrashImage;
+import io.slotwise.testing.ManagedCluster;
 import io.slotwise.testing.Moves;
 import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
@@ -127,6 +128,18 @@ class HalfMovedSlotTest {
 
     assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("old");
     assertThat(Links.isPrimary(target)).isTrue();
+  }
+
+  @Test
+  void aDrainOfTheTargetWaitsForTheImportToEnd() {
+    open(2, 0, Storage.APPEND_ONLY);
+    migrate();
+
+    assertThat(ManagedCluster.drain(source, List.of(target))).isEqualTo("+OK");
+
+    eventually()
+        .until(() -> ManagedCluster.status(source).get("detail").toString().contains("import"));
+    assertThat(Keys.ask(source, "GET", MOVED_KEY)).isEqualTo("old");
   }
 
   @Test
