@@ -382,6 +382,10 @@ public final class Call {
     }
     scope.lastNanos = System.nanoTime();
     long durationNanos = scope.lastNanos - startNanos;
+    if (!changed && isWriteOrScript()) {
+      // "It is so already" may rest on a write that is not safe yet, such as this one's first try.
+      client.wroteUpTo(engine().journal().log().lastEffectOffset());
+    }
     scope.counters.ran(command, durationNanos);
     if (step.slot != Effects.NO_SLOT) {
       engine().keyspace().locks().countOperation(step.slot);
@@ -392,6 +396,11 @@ public final class Call {
       observers.get(i).finished(this, durationNanos);
     }
     return failure;
+  }
+
+  private boolean isWriteOrScript() {
+    return command.has(CommandFlag.WRITE)
+        || (command.has(CommandFlag.LENGTHY) && command.has(CommandFlag.MAY_REPLICATE));
   }
 
   /** The command that is at work, which for {@code EXEC} is one of the queued ones. */

@@ -5,6 +5,7 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.resp.Request;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +36,9 @@ public final class ChangeLog {
   private volatile long endOffset;
   private volatile boolean recording;
 
+  /** Read without the lock: a slot's lock orders it after the writes to that slot. */
+  private final AtomicLong lastEffectOffset = new AtomicLong();
+
   public boolean isRecording() {
     return recording;
   }
@@ -42,6 +46,11 @@ public final class ChangeLog {
   /** The offset after the last complete append. */
   public long offset() {
     return endOffset;
+  }
+
+  /** The offset after this node's last write, without the pings and requests that follow it. */
+  public long lastEffectOffset() {
+    return lastEffectOffset.getOpaque();
   }
 
   /** The end of the log, as a point of the given history. */
@@ -94,6 +103,7 @@ public final class ChangeLog {
     lock.lock();
     try {
       restart(new Chunk(writeOffset + 1));
+      lastEffectOffset.setOpaque(writeOffset);
       LogReader backlog = new LogReader(this, tail, writeOffset, backlogBytes, true);
       add(backlog);
       return backlog;
@@ -105,6 +115,7 @@ public final class ChangeLog {
   private void restart(Chunk first) {
     readers.forEach(LogReader::drop);
     readers.clear();
+    lastEffectOffset.setOpaque(0);
     tail = first;
     head = first;
     writeOffset = first.firstOffset;
@@ -165,6 +176,7 @@ public final class ChangeLog {
       if (asTransaction) {
         write(EXEC);
       }
+      lastEffectOffset.setOpaque(writeOffset);
       return writeOffset;
     } catch (OutOfMemoryError e) {
       takeBack();

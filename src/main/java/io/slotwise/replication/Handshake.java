@@ -5,6 +5,7 @@ import io.slotwise.config.Config;
 import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ServerDirectives;
 import io.slotwise.config.TlsDirectives;
+import io.slotwise.gossip.NodeIds;
 import io.slotwise.log.Position;
 import java.io.IOException;
 import java.util.Objects;
@@ -18,6 +19,9 @@ final class Handshake {
   /** The option of {@code REPLCONF} that asks for the end of the log. Its value is a version. */
   static final String ASK_POSITION = "slotwise-position";
 
+  /** The capability whose reply is an id that lasts until the primary restarts. */
+  static final String ASK_RUN = "slotwise-run";
+
   private static final Pattern FULL = Pattern.compile("\\+FULLRESYNC (\\w{40}) (\\d{1,18})");
   private static final Pattern PARTIAL = Pattern.compile("\\+CONTINUE(?: (\\w{40}))?");
 
@@ -26,13 +30,15 @@ final class Handshake {
    *
    * @param full whether a snapshot comes before the stream
    * @param end where the primary's log ended just before, if it resumes the stream and has said so
+   * @param runId see {@link #ASK_RUN}; empty if it has not said
    */
-  record Offer(boolean full, String id, long offset, @Nullable Position end) {}
+  record Offer(boolean full, String id, long offset, @Nullable Position end, String runId) {}
 
   private final Config config;
   private final Upstream primary;
   private final String myId;
   private final @Nullable String expectedId;
+  private String runId = "";
 
   /** {@code expectedId} is the node id of the primary, in a cluster. */
   Handshake(Config config, Upstream primary, String myId, @Nullable String expectedId) {
@@ -52,6 +58,7 @@ final class Handshake {
       identify();
     }
     introduce();
+
     if (position == null) {
       primary.send("PSYNC", "?", "-1");
       return offerOf(primary.readLine(), null, null);
@@ -118,7 +125,19 @@ final class Handshake {
     int port = announcedPort != 0 ? announcedPort : ownPort();
     String host = config.get(ReplicationDirectives.ANNOUNCE_IP);
     primary.send("REPLCONF", "listening-port", String.valueOf(port));
-    primary.send("REPLCONF", "capa", "eof", "capa", "psync2", "capa", Introduction.SLOTWISE);
+    primary.send(
+        "REPLCONF",
+        "capa",
+        "eof",
+        "capa",
+        "psync2",
+        "capa",
+        Introduction.SLOTWISE,
+        "capa",
+        ASK_RUN);
+    readReply();
+    String reply = readReply().substring(1);
+    runId = NodeIds.isValid(reply) ? reply : "";
     if (expectedId != null) {
       primary.send("REPLCONF", "capa", Introduction.NODE + myId);
       readReply();
@@ -127,8 +146,6 @@ final class Handshake {
       primary.send("REPLCONF", "ip-address", host);
       readReply();
     }
-    readReply();
-    readReply();
   }
 
   /** A primary that was still loading has taken no note, and may be ready by the next command. */
@@ -149,11 +166,11 @@ final class Handshake {
         : plainPort;
   }
 
-  private static Offer offerOf(String reply, @Nullable Position position, @Nullable Position end)
+  private Offer offerOf(String reply, @Nullable Position position, @Nullable Position end)
       throws IOException {
     Matcher full = FULL.matcher(reply);
     if (full.matches()) {
-      return new Offer(true, full.group(1), Long.parseLong(full.group(2)), null);
+      return new Offer(true, full.group(1), Long.parseLong(full.group(2)), null, runId);
     }
     Matcher partial = PARTIAL.matcher(reply);
     if (partial.matches() && position != null) {
@@ -161,7 +178,7 @@ final class Handshake {
       if (end != null && !end.id().equals(id)) {
         throw new IOException("its history changed during the handshake");
       }
-      return new Offer(false, id, position.offset(), end);
+      return new Offer(false, id, position.offset(), end, runId);
     }
     throw new IOException("it answered PSYNC with " + reply);
   }

@@ -215,6 +215,7 @@ final class PrimaryLink {
       permit.use(() -> resume(offer));
       LOG.info("Resumed the stream of the primary {} at offset {}", address, offer.offset());
     }
+    wipeGuard.arm(offer);
     return offer.end() == null ? offer.offset() : offer.end().offset();
   }
 
@@ -250,7 +251,7 @@ final class PrimaryLink {
       catchingUp = true;
       noteProgress(primaryId, goalOffset);
       state = State.CONNECTED;
-      wipeGuard.arm();
+
       lastProblem = "";
       acknowledge(primary);
       new Applier(engine, primary, client, permit)

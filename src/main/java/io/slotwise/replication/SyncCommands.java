@@ -35,6 +35,7 @@ final class SyncCommands {
 
   private final Engine engine;
   private final History history;
+  private final String runId = History.randomId();
   private final Replicas replicas;
   private final Role role;
   private final Failover failover;
@@ -86,13 +87,14 @@ final class SyncCommands {
         // The link answers this itself, and anybody else gets no reply.
         return;
       }
+
       if (call.arg(option).is(Handshake.ASK_POSITION)) {
         call.reply().status(Objects.toString(history.end(), "none"));
         return;
       }
       Introduction.of(call.client()).take(call, option);
     }
-    call.reply().ok();
+    call.reply().status(call.arg(call.argc() - 1).is(Handshake.ASK_RUN) ? runId : "OK");
   }
 
   private void acknowledge(Call call, Slice offset) {

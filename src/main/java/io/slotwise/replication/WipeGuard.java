@@ -9,13 +9,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps a primary outside a cluster that has restarted without its data from wiping this replica.
  *
- * <p>A restart shows as a full sync from the same address, at offset zero or behind ours. If that
- * snapshot has less than half of our keys, it is refused, and the link stays down until the
- * operator decides. In a cluster the bus has the replica take over instead.
+ * <p>A restart shows in the id of the primary's run. With Redis, it shows as a full sync at offset
+ * zero or behind ours. If the snapshot has less than half of our keys, it is refused, and the link
+ * stays down until the operator decides. In a cluster the bus has the replica take over instead.
  */
 final class WipeGuard {
   private final Engine engine;
   private boolean armed;
+  private String runId = "";
   private volatile boolean tripped;
 
   WipeGuard(Engine engine) {
@@ -23,7 +24,8 @@ final class WipeGuard {
   }
 
   /** The node's data now comes from this link's primary. */
-  void arm() {
+  void arm(Handshake.Offer offer) {
+    runId = offer.runId();
     armed = true;
     tripped = false;
   }
@@ -37,7 +39,7 @@ final class WipeGuard {
     return armed
         && isEnabled()
         && ours != null
-        && hasGoneBack(offer.offset(), ours.offset())
+        && hasRestarted(offer, ours.offset())
         && !offer.id().equals(ours.id());
   }
 
@@ -52,9 +54,12 @@ final class WipeGuard {
     }
   }
 
-  /** An equal offset is no sign, since that of a primary whose backlog has expired stands still. */
-  private static boolean hasGoneBack(long offeredOffset, long ourOffset) {
-    return offeredOffset < ourOffset || offeredOffset == 0;
+  private boolean hasRestarted(Handshake.Offer offer, long ourOffset) {
+    if (!runId.isEmpty() || !offer.runId().isEmpty()) {
+      return !runId.equals(offer.runId());
+    }
+    // An equal offset is no sign, since that of a primary whose backlog has expired stands still.
+    return offer.offset() < ourOffset || offer.offset() == 0;
   }
 
   private boolean isEnabled() {

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** WAIT, the two minimums of replicas, and FAILOVER with a replica that is behind. */
 class AcknowledgementTest {
@@ -69,6 +70,33 @@ class AcknowledgementTest {
       assertThat(writer.read()).isEqualTo(n);
       assertThat(Long.parseLong(replica.client().text("GET", "n"))).isGreaterThanOrEqualTo(n);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "SET n 1 NX",
+        "DEL other",
+        "LPUSH n x",
+        "EVAL \"return redis.call('GET', 'n')\" 0"
+      })
+  void aWriteThatChangesNothingWaitsForTheWritesThatItRestsOn(String retry) {
+    TestNode primary = servers.node("min-replicas-to-ack 1");
+    TcpProxy network = servers.link(servers.node(), primary);
+    network.freeze();
+    writeUnacknowledged(primary, 1);
+    RespClient client = servers.connect(primary).sendRaw(retry + "\r\n");
+
+    eventually()
+        .until(
+            () ->
+                primary.node().engine().clients().all().stream()
+                        .filter(one -> one.link().pendingOutputBytes() > 0)
+                        .count()
+                    == 2);
+    network.heal();
+
+    assertThat(client.read()).isEqualTo(primary.client().sendRaw(retry + "\r\n").read());
   }
 
   @Test

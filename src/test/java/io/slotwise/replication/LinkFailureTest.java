@@ -217,6 +217,25 @@ class LinkFailureTest {
     assertThat(replica.call("KEYS", "*")).isEqualTo(List.of("early"));
   }
 
+  @Test
+  void aRestartIsNoticedThoughTheNewStreamHasPassedTheOld() {
+    TestServer primary = servers.node();
+    Servers.fill(primary, 10, 10);
+    TestServer replica = servers.node();
+    TcpProxy network = servers.link(replica, primary);
+    awaitInSync(replica, primary);
+    network.cut();
+    primary.stop();
+    primary.start();
+    servers.link(servers.node(), primary);
+    primary.call("SET", "early", "x".repeat(10_000));
+
+    network.heal();
+
+    awaitInfo(replica, "master_sync_refused", 1);
+    assertThat(replica.call("DBSIZE")).isEqualTo(10L);
+  }
+
   private ServerSocket impersonatePrimaryOf(TestServer replica) throws IOException {
     ServerSocket primary =
         servers.closing(new ServerSocket(0, 8, InetAddress.getLoopbackAddress()));
