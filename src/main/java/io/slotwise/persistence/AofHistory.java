@@ -103,8 +103,8 @@ final class AofHistory implements AofLoader.Listener {
     }
   }
 
-  /** Called once every part has been loaded. */
-  void finish() {
+  /** Called once every part has been loaded; see {@link AofLapse} for the argument. */
+  void finish(boolean lapsed) {
     if (!editedId.isEmpty()) {
       LOG.warn(
           "The append-only file has been edited, so its place in the replication stream is unknown");
@@ -113,7 +113,7 @@ final class AofHistory implements AofLoader.Listener {
       history.reset();
     }
     // A file without a history cannot be compared with a replica, and counts as in Redis.
-    if (!located || repliesWaited) {
+    if (!lapsed && (!located || repliesWaited)) {
       history.markComplete();
     }
   }

@@ -62,6 +62,10 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     return appender != null && !appender.isBroken();
   }
 
+  boolean isListed() {
+    return listed != null;
+  }
+
   void setListed(@Nullable AofAppender appender) {
     listed = appender;
     followSettings();

@@ -54,6 +54,11 @@ final class AppendOnlyFile implements AutoCloseable {
   private final AofDirectory directory;
   private final AofPromises promises;
   private final Job job;
+  private final AofLapse lapse;
+
+  /** This process has kept the file and stopped, so its later saves have all of it and more. */
+  private boolean switchedOff;
+
   private volatile Extent extent = new Extent(0, 0);
 
   AppendOnlyFile(Engine engine, DataFiles files, Executor jobThread) {
@@ -63,6 +68,7 @@ final class AppendOnlyFile implements AutoCloseable {
     config = engine.config();
     log = engine.journal().log();
     directory = new AofDirectory(config);
+    lapse = new AofLapse(directory);
     promises = new AofPromises(engine, this::failure);
     job = new Job("Rewriting the append-only file", jobThread, this::rewrite);
   }
@@ -78,9 +84,21 @@ final class AppendOnlyFile implements AutoCloseable {
   /** The manifest or the single file that a start would load, if any. */
   @Nullable Path source() {
     if (isEnabled() && directory.hasManifest()) {
-      return directory.manifestPath();
+      return isSuperseded() ? null : directory.manifestPath();
     }
     return isEnabled() && Files.exists(directory.singleFile()) ? directory.singleFile() : null;
+  }
+
+  /** Whether the node has acknowledged writes beside the file, whatever that says itself. */
+  boolean hasLapsed() {
+    return lapse.isMarked();
+  }
+
+  /** For the job thread, after each save of the RDB file. */
+  void snapshotSaved() {
+    if (switchedOff) {
+      lapse.markSuperseded();
+    }
   }
 
   void claimIfUsed() throws IOException {
@@ -104,12 +122,21 @@ final class AppendOnlyFile implements AutoCloseable {
 
   /** Begins keeping the loaded data, if the file is enabled, and follows the settings. */
   void start() throws IOException {
-    if (isEnabled() && directory.hasManifest()) {
+    if (!isEnabled()) {
+      lapse.mark();
+    } else if (directory.hasManifest() && !isSuperseded()) {
       resume();
-    } else if (isEnabled()) {
+    } else {
       rewrite();
     }
-    config.watch(APPENDFSYNC, policy -> promises.followSettings());
+    config.watch(
+        APPENDFSYNC,
+        policy -> {
+          promises.followSettings();
+          if (failure() != null) {
+            jobThread.execute(lapse::mark);
+          }
+        });
     config.watch(
         APPENDONLY,
         enabled -> {
@@ -298,14 +325,25 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   private void switchToBase(Cut cut, List<Part> parts) throws IOException {
-
     files.write(cut, directory.pathOf(parts.get(0)));
     directory.switchTo(new AofManifest(parts));
+    switchedOff = !isEnabled();
+    if (!switchedOff) {
+      lapse.clear();
+    }
     extent = new Extent(directory.sizeBytes(parts.subList(0, 1)), cut.offset());
+  }
+
+  private boolean isSuperseded() {
+    return lapse.isSuperseded() && Files.exists(SnapshotFile.pathIn(config));
   }
 
   private void stopIfDisabled() {
     if (!isEnabled()) {
+      if (promises.isListed()) {
+        switchedOff = true;
+        lapse.mark();
+      }
       stopAppending();
       promises.setListed(null);
     }

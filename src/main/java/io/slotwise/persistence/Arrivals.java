@@ -122,9 +122,18 @@ public final class Arrivals {
       return;
     }
     SlotSet begun = isNeeded() ? now.minus(importing) : SlotSet.EMPTY;
-    annotate(EMPTY, begun.minus(withKeys(begun)));
+    recordEmpty(begun);
     record(recorded.minus(importing.minus(now)).union(begun));
     importing = now;
+  }
+
+  /** No key may come to bring a sync about, so this has its own. Slots with keys are left out. */
+  synchronized void recordEmpty(SlotSet slots) {
+    SlotSet empty = slots.minus(withKeys(slots));
+    if (isNeeded() && !empty.isEmpty()) {
+      annotate(EMPTY, empty);
+      var unused = CompletableFuture.runAsync(() -> write(true), thread);
+    }
   }
 
   synchronized void recordAbsence(Slice key) {

@@ -11,12 +11,14 @@ import java.util.function.Consumer;
  */
 final class GainedSlots implements Consumer<SlotMap> {
   private final Keyspace keyspace;
+  private final Arrivals arrivals;
   private final Runnable onGain;
   private SlotSet held;
   private SlotSet departed = SlotSet.EMPTY;
 
   /** The keyspace has just been loaded, so its keys are those of the file. */
-  GainedSlots(Keyspace keyspace, Runnable onGain) {
+  GainedSlots(Keyspace keyspace, Arrivals arrivals, Runnable onGain) {
+    this.arrivals = arrivals;
     this.keyspace = keyspace;
     this.onGain = onGain;
     held = SlotSet.of(keyspace.allSlots().stream().filter(this::hasKeys).toArray());
@@ -28,6 +30,7 @@ final class GainedSlots implements Consumer<SlotMap> {
     if (now.intersects(departed) || now.minus(held).stream().anyMatch(this::hasKeys)) {
       onGain.run();
     }
+    arrivals.recordEmpty(map.owned().intersection(departed));
     departed = departed.union(held).minus(now);
     held = now;
   }

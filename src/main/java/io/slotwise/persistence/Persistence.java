@@ -64,6 +64,7 @@ public final class Persistence implements Feature, Storage {
     arrivals = new Arrivals(engine, arrivalFiles, arrivalThread);
     snapshot = new SnapshotFile(engine, files, jobThread, arrivals);
     appendOnly = new AppendOnlyFile(engine, files, jobThread);
+    snapshot.savedListeners().add(appendOnly::snapshotSaved);
     shutdown = new Shutdown(engine, snapshot, appendOnly);
     CommandFamily family = engine.commands().family("server");
     new SaveCommands(snapshot, appendOnly).register(family);
@@ -178,7 +179,7 @@ public final class Persistence implements Feature, Storage {
     engine.slotMapListeners().add(arrivals::follow);
     engine
         .slotMapListeners()
-        .add(new GainedSlots(engine.keyspace(), () -> unlessLogged(snapshot::saveSoon)));
+        .add(new GainedSlots(engine.keyspace(), arrivals, () -> unlessLogged(snapshot::saveSoon)));
     engine
         .history()
         .restartListeners()
@@ -225,7 +226,7 @@ public final class Persistence implements Feature, Storage {
     if (source != null) {
       AofHistory history = new AofHistory(engine);
       appendOnly.load(history);
-      history.finish();
+      history.finish(appendOnly.hasLapsed());
     } else if (loadSnapshot()) {
       source = snapshot.path();
     } else {

@@ -9,6 +9,7 @@ import io.slotwise.command.Call;
 import io.slotwise.command.Cut;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Guard;
+import io.slotwise.command.Hooks;
 import io.slotwise.command.LoadedData;
 import io.slotwise.config.Config;
 import io.slotwise.config.ConfigException;
@@ -44,6 +45,7 @@ final class SnapshotFile implements AutoCloseable {
   private final Arrivals arrivals;
   private final Guard guard = new DiskFailureGuard(this::complaint);
   private final Queue<CompletableFuture<Void>> cutWaiters = new ConcurrentLinkedQueue<>();
+  private final Hooks<Runnable> savedListeners = new Hooks<>();
   private volatile long savedAtMs = System.currentTimeMillis();
   private volatile long savedChanges;
 
@@ -76,6 +78,11 @@ final class SnapshotFile implements AutoCloseable {
 
   Job job() {
     return job;
+  }
+
+  /** Told of each save, on the job thread. */
+  Hooks<Runnable> savedListeners() {
+    return savedListeners;
   }
 
   boolean exists() {
@@ -165,7 +172,6 @@ final class SnapshotFile implements AutoCloseable {
             throw new ConfigException("cannot write " + path, e);
           }
           LoadedData data = files.read(path);
-
           data.install(call);
           markClean();
           return data;
@@ -218,6 +224,7 @@ final class SnapshotFile implements AutoCloseable {
       files.write(cut, path);
     }
     arrivals.saved(taken.nextArrivals());
+    savedListeners.current().forEach(Runnable::run);
     savedOffset = taken.primaryOffset();
     savedOutdatings = taken.outdatings();
     savedChanges = taken.changes();

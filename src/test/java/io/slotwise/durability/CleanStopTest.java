@@ -1,12 +1,18 @@
 package io.slotwise.durability;
 
+import static io.slotwise.testing.Conditions.eventually;
 import static io.slotwise.testing.Replicating.awaitInSync;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.TestCluster;
+import io.slotwise.testing.TestNode;
 import io.slotwise.testing.TestServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -71,6 +77,45 @@ class CleanStopTest {
     awaitInSync(replica, primary);
 
     flushed.restore(primary);
+    primary.start();
+
+    late.assertServed(Links.awaitPair(primary, replica));
+  }
+
+  @Test
+  void anAppendOnlyFileThatWasSwitchedOffGivesWayToALaterSnapshot() {
+    try (TestServer server = TestNode.started("appendonly yes", "save 3600 1")) {
+      Keys early = Keys.named("early").write(server);
+      assertThat(server.call("CONFIG", "SET", "appendonly", "no")).isEqualTo("+OK");
+      Keys late = Keys.named("late").write(server);
+
+      for (int restarts = 0; restarts < 2; restarts++) {
+        server.stop();
+        server.start();
+        early.assertServed(server);
+        late.assertServed(server);
+        late = late.withValue("later").write(server);
+      }
+    }
+  }
+
+  @Test
+  void anAppendOnlyFileThatCouldNotRecordItsEndDoesNotVouchForItself() throws IOException {
+    cluster =
+        TestCluster.started(1, 1, "appendonly yes", "appendfsync always", "shutdown-timeout 0");
+    primary = cluster.server(0);
+    replica = cluster.server(1);
+    Keys.named("early").write(primary);
+    Path increment = primary.directory().resolve("appendonlydir/appendonly.aof.1.incr.aof");
+    byte[] beforeTheDiskFilled = Files.readAllBytes(increment);
+    assertThat(primary.call("CONFIG", "SET", "appendonly", "no")).isEqualTo("+OK");
+    eventually()
+        .until(() -> !primary.client().text("INFO", "persistence").contains("aof_buffer_length"));
+    Keys late = Keys.named("late").write(primary);
+    awaitInSync(replica, primary);
+
+    CrashImage.crash(primary);
+    Files.write(increment, beforeTheDiskFilled);
     primary.start();
 
     late.assertServed(Links.awaitPair(primary, replica));
