@@ -21,6 +21,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -89,10 +90,16 @@ public final class NodeClient {
 
   /** Fails with a {@link NodeException} for an error reply, or for none within 10 s. */
   public Future<Response> send(HostAndPort address, Request request) {
-    return Loops.on(loop, () -> sendOnLoop(address, request));
+    return Loops.on(loop, () -> onSession(address, session -> session.connection().send(request)));
   }
 
-  private Future<Response> sendOnLoop(HostAndPort address, Request request) {
+  /** The {@link PeerVersion} that has been agreed with a node. */
+  Future<Integer> version(HostAndPort address) {
+    return Loops.on(
+        loop, () -> onSession(address, session -> Future.succeededFuture(session.version())));
+  }
+
+  private <T> Future<T> onSession(HostAndPort address, Function<Session, Future<T>> operation) {
     if (address.host().isEmpty()) {
       return Future.failedFuture(new NodeException(address, "its address is unknown", null));
     }
@@ -100,7 +107,7 @@ public final class NodeClient {
     loop.owner().cancelTimer(link.idleTimer);
     link.idleTimer = loop.owner().setTimer(IDLE_MS, id -> close(address, link));
     return link.connection
-        .compose(session -> session.connection().send(request))
+        .compose(operation)
         .timeout(TIMEOUT_MS, TimeUnit.MILLISECONDS)
         .recover(failure -> Future.failedFuture(explain(address, link, failure)));
   }
