@@ -36,7 +36,8 @@ final class Availability {
     if (state.rejoining) {
       answered.remove(sender);
       endorsing.remove(sender);
-      if (Trait.ENDORSES_RECEIVER.isIn(header.traits())) {
+      if (Trait.ENDORSES_RECEIVER.isIn(header.traits())
+          && !Trait.DOUBTS_EPOCH.isIn(header.traits())) {
         endorsing.add(sender);
         answered.add(sender);
       } else if (!Trait.SLOTWISE.isIn(header.traits())) {
@@ -66,6 +67,9 @@ final class Availability {
   }
 
   private boolean mayRejoin() {
+    if (UnheardWinner.isPossible(state, state.myself)) {
+      return false;
+    }
     if (state.hasMajority(voter -> voter == state.myself || endorsing.contains(voter))) {
       return true;
     }

@@ -1,13 +1,20 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
+import java.util.Map;
 import java.util.Set;
 
 /**
- * Where the node table says more than the nodes themselves did. A restarted node that forgot this
- * would defend slots under an epoch that never claimed them, and take them from their owner.
+ * What the node table does not say about slots. A restarted node that forgot this would take slots
+ * from their owner, or drop keys that nobody else has.
  *
  * @param unclaimed slots that are still routed to a node whose config epoch does not defend them
  * @param hearsay the nodes whose config epoch was learnt without its claim
+ * @param taken by their source's id, the slots of {@link ClosedImports}
+ * @param primarysOpenSlots on a replica, what it would go on with
  */
-public record Caveats(SlotSet unclaimed, Set<String> hearsay) {}
+public record Caveats(
+    SlotSet unclaimed,
+    Set<String> hearsay,
+    Map<String, SlotSet> taken,
+    OpenSlots primarysOpenSlots) {}

@@ -29,6 +29,7 @@ public final class ClusterProtocol {
   private final ReplicaMigration replicaMigration;
   private final SlotTransfer transfer;
   private final HandOver handOver;
+  private final UnheardWinner unheardWinner;
   private final SlotAdministration slots;
   private final NodeAdministration nodes;
   private final Inbox inbox;
@@ -61,6 +62,7 @@ public final class ClusterProtocol {
     replicaMigration = new ReplicaMigration(state, ownership);
     transfer = new SlotTransfer(state, ownership, claims, messenger);
     handOver = new HandOver(state, messenger, claims, transfer);
+    unheardWinner = new UnheardWinner(state, messenger, transfer);
     slots = new SlotAdministration(state, ownership);
     nodes =
         new NodeAdministration(state, membership, ownership, failures, manualFailover, election);
@@ -207,16 +209,15 @@ public final class ClusterProtocol {
     state.copy.advance();
     election.advance(manualFailover.advance());
     staleRestart.advance();
+    unheardWinner.advance();
     // Each may give the other something to do.
     handOver.advance();
     transfer.advance();
     handOver.advance();
     availability.evaluate();
-    if (state.hasNews || state.hasNewsForReplicas) {
-      boolean forAll = state.hasNews;
+    if (state.hasNews) {
       state.hasNews = false;
-      state.hasNewsForReplicas = false;
-      messenger.announce(peer -> forAll || peer.primary == state.myself);
+      messenger.announce(peer -> true);
     }
     return state.takeOutput();
   }

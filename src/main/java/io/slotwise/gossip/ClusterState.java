@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +31,10 @@ final class ClusterState {
   long lastVoteEpoch;
   final Map<Integer, Peer> migrating = new HashMap<>();
   final Map<Integer, Peer> importing = new HashMap<>();
+
+  /** The source of each slot in {@link ClosedImports}. */
+  final Map<Integer, Peer> taken = new TreeMap<>();
+
   SlotSet withheld = SlotSet.EMPTY;
   MoveLedger ledger = MoveLedger.EMPTY;
 
@@ -67,8 +72,6 @@ final class ClusterState {
 
   /** Everyone should hear of a change now, not at the next ping. */
   boolean hasNews;
-
-  boolean hasNewsForReplicas;
 
   private final Map<String, Peer> byId = new HashMap<>();
   private final List<Peer> peers = new ArrayList<>();
@@ -114,6 +117,12 @@ final class ClusterState {
         && (knownAsRedis || (acknowledged && copy.ageMs() <= since(acknowledgedSinceMs)));
   }
 
+  /** The ledger's revision covers the open slots too, so that the replicas confirm them. */
+  void openSlotsChanged() {
+    ledger = new MoveLedger(ledger.revision() + 1, false, ledger.moves());
+    changedDurably();
+  }
+
   /** This replica's primary has said that it knows of it. */
   void acknowledge() {
     if (lastAcknowledgedMs == 0 || since(lastAcknowledgedMs) > settings.maxDataAgeMs()) {
@@ -134,7 +143,6 @@ final class ClusterState {
       return node.isVoter();
     }
     MoveLedger moves = node == myself || node == myself.primary ? ledger : node.ledger;
-
     return (moves != null && moves.hasImports()) || importsKeys(node) || node.has(Trait.YIELDING);
   }
 
@@ -190,6 +198,7 @@ final class ClusterState {
     peers.remove(gone);
     migrating.values().removeIf(target -> target == gone);
     importing.values().removeIf(source -> source == gone);
+    taken.values().removeIf(source -> source == gone);
     for (Peer peer : peers) {
       peer.failureReports.remove(gone);
       if (peer.primary == gone) {

@@ -55,7 +55,7 @@ final class Election {
     if (current.votes.isEmpty() ? manual || isMyTurn(primary, current) : current.isRetryDue()) {
       stand(primary, current);
     }
-    state.standing = !current.votes.isEmpty() && state.since(current.stoodMs) <= voteLifeMs();
+    state.standing = !current.votes.isEmpty() && state.since(current.stoodMs) <= voteLifeMs(state);
     if (state.standing) {
       count(current);
     }
@@ -164,7 +164,8 @@ final class Election {
     }
   }
 
-  private long voteLifeMs() {
+  /** How long a candidate goes on counting the votes that it has asked for. */
+  static long voteLifeMs(ClusterState state) {
     return Math.max(2 * state.nodeTimeoutMs(), MIN_VOTE_LIFE_MS);
   }
 
@@ -186,7 +187,7 @@ final class Election {
 
     boolean isCurrent(boolean manualNow) {
       // Rivals that all came back at one pace could split the voters between them for good.
-      long restMs = (voteLifeMs() + RANK_DELAY_MS) * (1 + 2 * rank);
+      long restMs = (voteLifeMs(state) + RANK_DELAY_MS) * (1 + 2 * rank);
       boolean rested = !votes.isEmpty() && state.since(stoodMs) > restMs;
       return manual == manualNow && roleChanges == state.roleChanges && !rested;
     }
@@ -194,7 +195,7 @@ final class Election {
     boolean isRetryDue() {
       return votes.size() < ATTEMPTS_PER_ROUND
           && state.nowMs >= retryMs
-          && state.since(stoodMs) <= voteLifeMs();
+          && state.since(stoodMs) <= voteLifeMs(state);
     }
   }
 }

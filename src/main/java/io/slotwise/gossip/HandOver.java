@@ -59,6 +59,11 @@ public final class HandOver {
     return state.ledger;
   }
 
+  /** Why no single key should come or go in a classic move yet, if there is a reason. */
+  public Optional<String> obstacleToOpenSlots() {
+    return keeper.obstacleToOpenSlots();
+  }
+
   /** How long slots may stay paused for an answer before the move is called off. */
   public long patienceMs() {
     return patienceMs(state);

@@ -2,6 +2,7 @@ package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -45,7 +46,12 @@ final class LedgerKeeper {
     sender.ledgerHeardMs = state.nowMs;
     sender.ledger = header.primaryId() == null ? report.ledger() : null;
     sender.echoedRevision = report.echoedRevision();
-    sender.openSlots = sender == state.myself.primary && sender.tellsTerms() ? report.open() : null;
+    OpenSlots open = sender == state.myself.primary && sender.tellsTerms() ? report.open() : null;
+    if (open != null
+        && !open.equals(Objects.requireNonNullElse(sender.openSlots, OpenSlots.NONE))) {
+      state.changedDurably();
+    }
+    sender.openSlots = open;
     followPrimary();
     if (sender == state.myself.primary && sender.ledger != null) {
       // What it neither claims nor offers has left, though the new owner is not known here yet.
@@ -85,7 +91,7 @@ final class LedgerKeeper {
   /** Why this shard should take part in no move now, if there is a reason. */
   Optional<String> obstacle() {
     if (!state.leadsShard() || state.rejoining) {
-      return Optional.of("node " + state.myself + " is not a primary in good standing");
+      return Optional.of(notInGoodStanding());
     }
     if (state.ledger.moves().size() >= MoveLedger.MAX_MOVES) {
       return Optional.of("node " + state.myself + " has too many unfinished moves");
@@ -99,6 +105,21 @@ final class LedgerKeeper {
                     .formatted(heir));
   }
 
+  /** Why a successor of this node might not know of its open slots, if there is a reason. */
+  Optional<String> obstacleToOpenSlots() {
+    if (state.leadsShard() && (state.ledger.firm() || state.ledger.revision() == 0)) {
+      return Optional.empty();
+    }
+    return keepers()
+        .filter(heir -> !hasLedger(heir))
+        .findFirst()
+        .map(
+            heir ->
+                "replica %s could be elected but does not know of the open slot; CLUSTER FORGET it if it is gone"
+                    .formatted(heir))
+        .or(() -> Optional.of(notInGoodStanding()));
+  }
+
   /** A replica that may lack the ledger or the change log up to an offset. Such are asked anew. */
   Optional<Peer> laggard(long offset) {
     List<Peer> laggards = keepers().filter(heir -> !hasData(heir, offset)).toList();
@@ -106,6 +127,10 @@ final class LedgerKeeper {
         .filter(heir -> heir.pingSentMs == 0 && state.since(heir.heardMs) > 0)
         .forEach(messenger::ping);
     return laggards.stream().findFirst();
+  }
+
+  private String notInGoodStanding() {
+    return "node " + state.myself + " is not a primary in good standing";
   }
 
   private boolean hasData(Peer heir, long offset) {

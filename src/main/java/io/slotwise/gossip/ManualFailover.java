@@ -7,11 +7,13 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The replica sends MFSTART. The primary pauses writes and then reports its offset, which is now
  * final. Once the replica has applied exactly that much, it stands for election. It gives up after
- * five seconds and the primary resumes after ten, which leaves time for news of a late win.
+ * five seconds. The primary resumes after ten, or later if the replica may be an {@link
+ * UnheardWinner}.
  */
 final class ManualFailover {
   private static final long LIMIT_MS = 5000;
   private static final long PAUSE_LIMIT_MS = 2 * LIMIT_MS;
+  private static final long ASK_MS = 1000;
 
   private final ClusterState state;
   private final Messenger messenger;
@@ -64,6 +66,14 @@ final class ManualFailover {
   void tick() {
     if (state.pausedFor != null) {
       messenger.ping(state.pausedFor);
+    } else if (successor != null && state.since(startedMs) > LIMIT_MS) {
+      state.peers().stream()
+          .filter(
+              peer ->
+                  (peer == successor || peer.isVoter())
+                      && peer.pingSentMs == 0
+                      && state.since(peer.heardMs) > ASK_MS)
+          .forEach(messenger::ping);
     }
   }
 
@@ -74,7 +84,7 @@ final class ManualFailover {
     }
     if (roleChanges != state.roleChanges) {
       end();
-    } else if (state.since(startedMs) > (successor == null ? LIMIT_MS : PAUSE_LIMIT_MS)) {
+    } else if (hasTimedOut()) {
       state.note("The manual failover timed out");
       end();
     } else if (state.since(startedMs) > LIMIT_MS) {
@@ -83,6 +93,18 @@ final class ManualFailover {
     }
     ready |= hasEverything();
     return startedMs != 0 && ready;
+  }
+
+  private boolean hasTimedOut() {
+    if (successor == null) {
+      return state.since(startedMs) > LIMIT_MS;
+    }
+    long overMs = startedMs + LIMIT_MS;
+    // A primary that is rejoining takes no writes either, and its clients are better told so.
+    return state.since(startedMs) > PAUSE_LIMIT_MS
+        && (successor.heardMs > overMs
+            || state.rejoining
+            || UnheardWinner.isRuledOut(state, overMs));
   }
 
   private boolean hasEverything() {

@@ -99,6 +99,8 @@ final class Messenger {
             | Trait.SYNCED.bitIf(state.copy.isSynced())
             | Trait.YIELDING.bitIf(state.yielding)
             | Trait.ENDORSES_RECEIVER.bitIf(receiver != null && endorses(receiver))
+            | Trait.DOUBTS_EPOCH.bitIf(
+                receiver != null && UnheardWinner.isPossible(state, receiver))
             | Trait.ACKNOWLEDGES_REPLICA.bitIf(receiver != null && isLiveReplica(receiver));
     return new Header(
         myself.id,

@@ -48,6 +48,8 @@ public final class NodesParser {
   private SlotSet withheld = SlotSet.EMPTY;
   private SlotSet unclaimed = SlotSet.EMPTY;
   private Set<String> hearsay = Set.of();
+  private OpenSlots taken = OpenSlots.NONE;
+  private OpenSlots open = OpenSlots.NONE;
   private MoveLedger ledger = MoveLedger.EMPTY;
   private ShardRecord shard = ShardRecord.NONE;
   private long currentEpoch;
@@ -91,6 +93,8 @@ public final class NodesParser {
         case "withheld" -> withheld = ranges(value);
         case "unclaimed" -> unclaimed = ranges(value);
         case "hearsay" -> hearsay = Set.copyOf(List.of(lowerCase(value).split(",", -1)));
+        case "taken" -> taken = openSlots(value);
+        case "open" -> open = openSlots(value);
         case "moves" -> ledger = ledger(value);
         case "shard" -> shard = shard(lowerCase(value));
         default -> {
@@ -109,6 +113,14 @@ public final class NodesParser {
       return MoveLedger.parse(text, /* firm= */ false);
     } catch (IllegalArgumentException e) {
       throw fault("invalid slot moves");
+    }
+  }
+
+  private OpenSlots openSlots(String text) {
+    try {
+      return OpenSlots.parse(lowerCase(text));
+    } catch (IllegalArgumentException e) {
+      throw fault("invalid open slots");
     }
   }
 
@@ -184,10 +196,10 @@ public final class NodesParser {
   private SlotSet slots(List<String> fields) {
     List<SlotRange> ranges = new ArrayList<>();
     for (String field : fields) {
-      Matcher open = OPEN_SLOT.matcher(field);
-      if (open.matches()) {
-        Map<Integer, String> states = open.group(2).equals(">") ? migrating : importing;
-        states.put(slot(open.group(1)), nodeId(open.group(3)));
+      Matcher mark = OPEN_SLOT.matcher(field);
+      if (mark.matches()) {
+        Map<Integer, String> states = mark.group(2).equals(">") ? migrating : importing;
+        states.put(slot(mark.group(1)), nodeId(mark.group(3)));
       } else {
         ranges.add(range(field));
       }
@@ -245,7 +257,7 @@ public final class NodesParser {
         withheld,
         ledger,
         shard,
-        new Caveats(unclaimed, hearsay),
+        new Caveats(unclaimed, hearsay, taken.importing(), open),
         /* up= */ false,
         /* yielding= */ false);
   }

@@ -1,5 +1,6 @@
 package io.slotwise.gossip;
 
+import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.StringJoiner;
@@ -26,6 +27,8 @@ public final class NodesText {
         + variable("shard", view.shard().equals(ShardRecord.NONE) ? "" : view.shard().text())
         + variable("unclaimed", view.caveats().unclaimed().toString())
         + variable("hearsay", String.join(" ", new TreeSet<>(view.caveats().hearsay())))
+        + variable("taken", new OpenSlots(Map.of(), view.caveats().taken()).text())
+        + variable("open", view.caveats().primarysOpenSlots().text())
         + "\n";
   }
 

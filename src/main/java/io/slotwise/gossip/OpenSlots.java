@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * them to its replicas, so that a successor goes on with the move: some keys are here and some
  * there.
  */
-record OpenSlots(Map<String, SlotSet> migrating, Map<String, SlotSet> importing) {
+public record OpenSlots(Map<String, SlotSet> migrating, Map<String, SlotSet> importing) {
   static final OpenSlots NONE = new OpenSlots(Map.of(), Map.of());
 
   static OpenSlots of(ClusterState state) {
@@ -51,13 +51,13 @@ record OpenSlots(Map<String, SlotSet> migrating, Map<String, SlotSet> importing)
     return open;
   }
 
-  private static void open(Map<Integer, Peer> bySlot, SlotSet slots, @Nullable Peer other) {
+  static void open(Map<Integer, Peer> bySlot, SlotSet slots, @Nullable Peer other) {
     if (other != null) {
       slots.stream().forEach(slot -> bySlot.put(slot, other));
     }
   }
 
-  private static Map<String, SlotSet> byNode(Map<Integer, Peer> bySlot) {
+  static Map<String, SlotSet> byNode(Map<Integer, Peer> bySlot) {
     Map<String, BitSet> bits = new TreeMap<>();
     bySlot.forEach((slot, node) -> bits.computeIfAbsent(node.id, id -> new BitSet()).set(slot));
     Map<String, SlotSet> slots = new TreeMap<>();

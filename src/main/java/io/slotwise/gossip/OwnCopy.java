@@ -102,14 +102,16 @@ final class OwnCopy {
   /** Called before this replica takes its primary's place. */
   void takeOver(long epoch) {
     Standing inherited = standing();
-    long term =
-        Math.max(
-            Math.max(record.term(), inherited.term()) + 1,
-            Math.min(epoch, MAX_EPOCH_IN_TERM) << RESTART_BITS);
+
     String predecessorId = state.myself.shardPrimary().id;
     set(
         ShardRecord.ofPrimary(
-            idOrNew(), term, new ShardRecord.Promotion(predecessorId, inherited)));
+            idOrNew(), nextTerm(epoch), new ShardRecord.Promotion(predecessorId, inherited)));
+  }
+
+  /** Lets this primary's further writes outrank those of every winner of an earlier epoch. */
+  void beginTerm(long epoch) {
+    set(ShardRecord.ofPrimary(record.id(), nextTerm(epoch), record.promotion()));
   }
 
   /** Makes this node the first primary of a shard of its own. */
@@ -149,6 +151,12 @@ final class OwnCopy {
 
   private boolean isComparable(Peer other) {
     return record.id() != ShardRecord.UNKNOWN && other.shardId != ShardRecord.UNKNOWN;
+  }
+
+  private long nextTerm(long epoch) {
+    return Math.max(
+        Math.max(record.term(), standing().term()) + 1,
+        Math.min(epoch, MAX_EPOCH_IN_TERM) << RESTART_BITS);
   }
 
   private void join(long shardId, boolean isAnother) {

@@ -125,6 +125,7 @@ final class Ownership {
       state.successor = null;
       state.migrating.clear();
       state.importing.clear();
+      state.taken.clear();
       state.yielding = false;
       state.hasNews = true;
     }

@@ -64,6 +64,11 @@ final class Peer {
 
   long votedMs;
 
+  /** The epoch in which this replica last got our vote, and when. */
+  long grantedEpoch;
+
+  long grantedMs;
+
   /** Replicas migrate only to primaries that were meant to have some. */
   boolean wantsReplicas;
 

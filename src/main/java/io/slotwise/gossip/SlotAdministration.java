@@ -64,7 +64,7 @@ public final class SlotAdministration {
       throw new RefusedException("I'm not the owner of hash slot " + slot);
     }
     state.migrating.put(slot, counterpart(targetId));
-    tellReplicas();
+    state.openSlotsChanged();
   }
 
   public void setImporting(int slot, String sourceId) {
@@ -73,14 +73,16 @@ public final class SlotAdministration {
       throw new RefusedException("I'm already the owner of hash slot " + slot);
     }
     state.importing.put(slot, counterpart(sourceId));
-    tellReplicas();
+    state.taken.remove(slot);
+    state.openSlotsChanged();
   }
 
   public void setStable(int slot) {
     requirePrimary();
     state.migrating.remove(slot);
     state.importing.remove(slot);
-    tellReplicas();
+    state.taken.remove(slot);
+    state.openSlotsChanged();
   }
 
   /** {@code SETSLOT NODE}; {@code holdsKeys} is whether this node has any in the slot. */
@@ -99,7 +101,11 @@ public final class SlotAdministration {
       state.migrating.remove(slot);
     }
     ownership.assign(SlotSet.of(slot), owner);
-    if (owner == myself && state.importing.remove(slot) != null) {
+    // The target is waiting to hear that this node has stopped claiming the slot.
+    state.hasNews |= givesAway;
+    Peer source = owner == myself ? state.importing.remove(slot) : null;
+    if (source != null) {
+      state.taken.put(slot, source);
       ownership.bumpEpoch();
     }
     if (givesAway
@@ -108,11 +114,6 @@ public final class SlotAdministration {
         && state.settings.allowReplicaMigration()) {
       ownership.follow(owner, "it was given this node's last slot");
     }
-  }
-
-  private void tellReplicas() {
-    state.changedDurably();
-    state.hasNewsForReplicas = true;
   }
 
   private Peer counterpart(String id) {

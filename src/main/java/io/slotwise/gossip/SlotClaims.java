@@ -16,11 +16,13 @@ final class SlotClaims {
   private final ClusterState state;
   private final Ownership ownership;
   private final Messenger messenger;
+  private final ClosedImports closedImports;
 
   SlotClaims(ClusterState state, Ownership ownership, Messenger messenger) {
     this.state = state;
     this.ownership = ownership;
     this.messenger = messenger;
+    closedImports = new ClosedImports(state, ownership);
   }
 
   void onHeader(Peer sender, Header header) {
@@ -43,6 +45,8 @@ final class SlotClaims {
     followHeirOfEmptyShard(sender);
     redirectOpenSlots(state.migrating, sender);
     redirectOpenSlots(state.importing, sender);
+    redirectOpenSlots(state.taken, sender);
+    closedImports.onHeader(sender, header);
   }
 
   void onUpdate(Body.Update update) {
@@ -147,6 +151,10 @@ final class SlotClaims {
     if (predecessor != null && failover) {
       inheritUnclaimed(predecessor, winner);
     }
+    boolean stillThisShard = winner == state.successor || state.copy.isShardOf(winner);
+    if (myPrimary == state.myself && !stillThisShard && !(failover && predecessor == myPrimary)) {
+      lost = lost.minus(closedImports.reopen(lost, winner));
+    }
     if (lost.isEmpty()) {
       return;
     }
@@ -155,7 +163,7 @@ final class SlotClaims {
     } else if (myPrimary == state.myself) {
       state.migrating.keySet().removeIf(lost::contains);
       // A primary that is being replaced is still a copy of its shard, and may be elected again.
-      if (winner != state.successor && !state.copy.isShardOf(winner)) {
+      if (!stillThisShard) {
         state.emit(new Effect.DropKeys(lost));
       }
     }
@@ -202,8 +210,7 @@ final class SlotClaims {
       boolean replaced = other.replica || sender.configEpoch > other.configEpoch;
       if (other != sender && replaced && succeeds(sender, other)) {
         slot.setValue(sender);
-        state.changedDurably();
-        state.hasNewsForReplicas = true;
+        state.openSlotsChanged();
       }
     }
   }

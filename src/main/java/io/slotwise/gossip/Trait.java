@@ -16,7 +16,9 @@ enum Trait {
   /** The sender knows no reason why the receiver should not go on as a primary. */
   ENDORSES_RECEIVER(16),
   /** The sender knows the receiver as its replica, so its moves will wait for that one. */
-  ACKNOWLEDGES_REPLICA(32);
+  ACKNOWLEDGES_REPLICA(32),
+  /** The sender has voted for a replica of the receiver that may be an {@link UnheardWinner}. */
+  DOUBTS_EPOCH(64);
 
   /** Adds the shard's id and the data's term to the header. Version 0 has zeros there. */
   static final int VERSION_WITH_TERMS = 1;

@@ -50,6 +50,11 @@ final class Views {
     }
     saved.migrating().forEach((slot, id) -> state.migrating.put(slot, state.require(id)));
     saved.importing().forEach((slot, id) -> state.importing.put(slot, state.require(id)));
+    Caveats caveats = saved.caveats();
+    caveats.taken().forEach((id, slots) -> OpenSlots.open(state.taken, slots, state.find(id)));
+    if (state.myself.primary != null && !caveats.primarysOpenSlots().equals(OpenSlots.NONE)) {
+      state.myself.primary.openSlots = caveats.primarysOpenSlots();
+    }
     state.currentEpoch = saved.currentEpoch();
     state.lastVoteEpoch = saved.lastVoteEpoch();
     state.withheld = saved.withheld();
@@ -67,7 +72,12 @@ final class Views {
         hearsay.add(peer.id);
       }
     }
-    return new Caveats(unclaimed, Set.copyOf(hearsay));
+    OpenSlots open = state.myself.shardPrimary().openSlots;
+    return new Caveats(
+        unclaimed,
+        Set.copyOf(hearsay),
+        OpenSlots.byNode(state.taken),
+        open == null ? OpenSlots.NONE : open);
   }
 
   private static NodeInfo describe(ClusterState state, Peer node) {

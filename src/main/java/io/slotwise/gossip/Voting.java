@@ -39,6 +39,8 @@ final class Voting {
     state.lastVoteEpoch = state.currentEpoch;
     primary.votedFor = candidate;
     primary.votedMs = state.nowMs;
+    candidate.grantedEpoch = state.currentEpoch;
+    candidate.grantedMs = state.nowMs;
     state.changedDurably();
     state.note("Voted for " + candidate + " in epoch " + state.currentEpoch);
     messenger.send(candidate, MessageType.AUTH_ACK, Body.NONE);

@@ -13,6 +13,9 @@ import io.slotwise.command.CommandException;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Guard;
 import io.slotwise.command.KeyPositions;
+import io.slotwise.gossip.HandOver;
+import io.slotwise.slot.Endpoint;
+import io.slotwise.slot.SlotMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -27,22 +30,24 @@ final class ExpectedKeys implements Guard {
   /** The keys that one connection has named last. */
   private record Announcement(Set<Slice> names) {}
 
+  private final Site site;
   private final Engine engine;
   private final Map<Slice, Client> senders = new ConcurrentHashMap<>();
   private int announcements;
 
-  ExpectedKeys(Engine engine) {
-    this.engine = engine;
+  ExpectedKeys(Site site) {
+    this.site = site;
+    engine = site.engine();
   }
 
   void register() {
     engine
         .commands()
         .family("cluster")
-        .command("slotsimport|expect", -2, ADMIN, NO_MULTI, NOSCRIPT)
+        .command("slotsimport|expect", -3, ADMIN, NO_MULTI, NOSCRIPT)
         .runs(
             this::expect,
-            "[<key> ...]: refuses this connection's RESTORE-ASKING of such a key once another client has written it.");
+            "<source id> [<key> ...]: refuses this connection's RESTORE-ASKING of such a key once another client has written it.");
     engine.clients().resetListeners().add(this::withdraw);
   }
 
@@ -68,15 +73,37 @@ final class ExpectedKeys implements Guard {
   private void expect(Call call) {
     Client client = call.client();
     Set<Slice> names =
-        call.request().argsFrom(2).stream().map(Slice::copy).collect(Collectors.toSet());
+        call.request().argsFrom(3).stream().map(Slice::copy).collect(Collectors.toSet());
     withdraw(client);
     if (!names.isEmpty()) {
+      requireSource(call.arg(2).latin1(), names);
       count(1);
       client.state(Announcement.class, () -> new Announcement(names));
       names.forEach(client::remember);
       names.forEach(name -> senders.put(name, client));
     }
     call.reply().ok();
+  }
+
+  /** A source that has been replaced, and does not know yet, has old keys. */
+  private void requireSource(String sourceId, Set<Slice> names) {
+    if (!engine.isClusterEnabled() || site.bus().view().node(sourceId).isEmpty()) {
+      return;
+    }
+    SlotMap map = engine.slotMap();
+    for (Slice name : names) {
+      int slot = engine.keyspace().slotOf(name);
+      Endpoint source = map.importingFrom(slot);
+      if (source == null ? map.owned().contains(slot) : !source.nodeId().equals(sourceId)) {
+        throw new CommandException(
+            "TRYAGAIN slot " + slot + " is not being imported from " + sourceId);
+      }
+    }
+    site.handOver(HandOver::obstacleToOpenSlots)
+        .ifPresent(
+            obstacle -> {
+              throw new CommandException("TRYAGAIN " + obstacle);
+            });
   }
 
   private void withdraw(Client client) {

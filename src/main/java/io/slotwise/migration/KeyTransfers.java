@@ -6,9 +6,7 @@ import io.slotwise.command.Call;
 import io.slotwise.command.Client;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Hooks;
-import io.slotwise.gossip.NodeInfo;
 import io.slotwise.rdb.ValueCodecs;
-import io.slotwise.slot.Endpoint;
 import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Request;
 import java.util.ArrayList;
@@ -19,13 +17,14 @@ import java.util.function.IntConsumer;
 
 /** What every way of moving single keys is made of: the keys in flight, links and workers. */
 public final class KeyTransfers {
-  private static final Command SLOTSIMPORT = Command.create("slotsimport");
+
   private static final Command RESTORE_ASKING = Command.create("restore-asking");
 
   private final Site site;
   private final Engine engine;
   private final KeysInFlight inFlight;
   private final TargetLinks links;
+  private final KeyAnnouncer announcer;
   private final ValueCodecs codecs;
   private final Hooks<IntConsumer> doubtListeners = new Hooks<>();
 
@@ -36,6 +35,7 @@ public final class KeyTransfers {
     this.site = site;
     engine = site.engine();
     inFlight = new KeysInFlight(engine);
+    announcer = new KeyAnnouncer(site);
     links = new TargetLinks(engine, TargetLinks.IDLE_MS);
     codecs = new ValueCodecs(engine.config());
   }
@@ -80,7 +80,7 @@ public final class KeyTransfers {
    * @throws TransferException the first failure, if any key has stayed
    */
   long restore(TargetLink link, Background background, List<Parcel> parcels, Options options) {
-    announce(link, parcels, options);
+    announcer.announce(link, parcels, options.timeoutMs());
     List<Parcel> arrived = new ArrayList<>();
     List<TransferException> failures = new ArrayList<>();
     SendWindow window = new SendWindow(link, options.timeoutMs(), failures::add);
@@ -119,32 +119,6 @@ public final class KeyTransfers {
     } finally {
       inFlight.release(parcels);
     }
-  }
-
-  /** See {@link ExpectedKeys}. The answer must be in before any key sets out. */
-  private void announce(TargetLink link, List<Parcel> parcels, Options options) {
-    List<Parcel> named =
-        parcels.stream().filter(parcel -> migratesToSlotwise(parcel.slot)).toList();
-    if (named.isEmpty() && !link.hasAnnounced) {
-      return;
-    }
-    link.hasAnnounced = !named.isEmpty();
-    Request request = Request.cmd(SLOTSIMPORT).arg("EXPECT");
-    named.forEach(parcel -> request.arg(parcel.name().toArray()));
-    try {
-      link.call(request, options.timeoutMs());
-    } catch (TransferException e) {
-      // A target of an earlier release lacks the command, and a user of MIGRATE may lack the right.
-      if (!e.isRefusal("ERR") && !e.isRefusal("NOPERM")) {
-        throw e;
-      }
-    }
-  }
-
-  private boolean migratesToSlotwise(int slot) {
-    Endpoint target = engine.slotMap().migratingTo(slot);
-    return target != null
-        && site.bus().view().node(target.nodeId()).filter(NodeInfo::slotwise).isPresent();
   }
 
   private void doubt(List<Parcel> parcels) {

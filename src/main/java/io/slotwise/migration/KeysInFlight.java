@@ -64,7 +64,7 @@ public final class KeysInFlight {
     for (Slice name : names) {
       Key key = call.key(database, name);
       if (key.exists() && !contains(database, name)) {
-        Parcel parcel = new Parcel(key);
+        Parcel parcel = new Parcel(key, engine.slotMap().migratingTo(key.slot()));
         departing.put(new Address(database, parcel.name()), parcel);
       }
     }

@@ -52,7 +52,7 @@ public final class Migration implements Feature {
     new MigrateCommand(transfers).register(engine);
     new SlotsRestoreCommand(engine).register();
     new ImportCommands(site).register();
-    new ExpectedKeys(engine).register();
+    new ExpectedKeys(site).register();
     new MoveCommands(this).register(new Subcommands(engine, bus));
     engine
         .info()

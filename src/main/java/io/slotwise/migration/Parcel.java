@@ -4,8 +4,10 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.command.Key;
 import io.slotwise.rdb.DumpedValue;
 import io.slotwise.rdb.ValueCodecs;
+import io.slotwise.slot.Endpoint;
 import io.slotwise.store.StoredKey;
 import io.slotwise.store.Value;
+import org.jspecify.annotations.Nullable;
 
 /** A key as it was when it set out for another node, which a worker may read without a lock. */
 public final class Parcel {
@@ -15,6 +17,9 @@ public final class Parcel {
   final int database;
   final int slot;
 
+  /** Where its slot was migrating to when it set out. */
+  final @Nullable String targetId;
+
   /** A write has got past the gate, so the target's copy is out of date. */
   volatile boolean outdated;
 
@@ -23,6 +28,11 @@ public final class Parcel {
   private final DumpedValue value;
 
   public Parcel(Key key) {
+    this(key, null);
+  }
+
+  Parcel(Key key, @Nullable Endpoint target) {
+    targetId = target == null ? null : target.nodeId();
     database = key.database();
     slot = key.slot();
     name = key.name().copy();

@@ -21,6 +21,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A slot that the classic protocol has half moved keeps every write when either side fails. */
 class HalfMovedSlotTest {
@@ -252,6 +253,74 @@ class HalfMovedSlotTest {
       target.call("CLIENT", "UNPAUSE");
       assertThat(stuck.read()).asString().startsWith("-ASK 0");
     }
+  }
+
+  @Test
+  void aReplicaThatIsPromotedFromItsFilesKeepsTheSlotOpen() {
+    open(2, 1, Storage.APPEND_ONLY);
+    migrate();
+    TestServer heir = cluster.server(2);
+    Replicating.awaitInSync(heir, source);
+    Storage.APPEND_ONLY.flush(heir);
+    CrashImage.crash(List.of(source, heir));
+
+    heir.start();
+    assertThat(heir.call("CLUSTER", "FAILOVER", "TAKEOVER")).isEqualTo("+OK");
+
+    assertThat(Keys.ask(heir, "GET", MOVED_KEY)).isEqualTo("old");
+  }
+
+  @ParameterizedTest(name = "the replica of shard {0}")
+  @ValueSource(ints = {0, 1})
+  void noKeyLeavesWhileASuccessorWouldNotKnowOfTheOpenSlot(int shard) {
+    open(2, 1, Storage.APPEND_ONLY);
+    String key = TestCluster.tagOf(1);
+    source.call("SET", key, "old");
+    TestServer absent = cluster.server(2 + shard);
+    String absentId = TestCluster.id(absent);
+    absent.stop();
+    target.call("CLUSTER", "SETSLOT", 1, "IMPORTING", TestCluster.id(source));
+    source.call("CLUSTER", "SETSLOT", 1, "MIGRATING", TestCluster.id(target));
+
+    assertThat(source.call("MIGRATE", "127.0.0.1", target.port(), key, 0, 2000))
+        .asString()
+        .contains("replica " + absentId + " could be elected");
+    assertThat(target.call("CLUSTER", "COUNTKEYSINSLOT", 1)).isEqualTo(0L);
+
+    absent.start();
+    assertThat(source.call("MIGRATE", "127.0.0.1", target.port(), key, 0, 60_000)).isEqualTo("+OK");
+  }
+
+  @Test
+  void theTargetExpectsNoKeysFromASourceThatHasBeenReplaced() {
+    open(2, 1, Storage.APPEND_ONLY);
+    TestServer heir = cluster.server(2);
+    promote(heir, source);
+
+    assertThat(target.call("SLOTSIMPORT", "EXPECT", TestCluster.id(source), MOVED_KEY))
+        .asString()
+        .startsWith("-TRYAGAIN slot 0 is not being imported");
+    assertThat(Keys.ask(heir, "APPEND", MOVED_KEY, "!")).isEqualTo(4L);
+  }
+
+  @Test
+  void anEmptySlotThatReturnsBringsNoKeyOfItsEarlierStayBack() {
+    cluster = TestCluster.started(2, 0, Storage.SNAPSHOT.directive);
+    target = cluster.server(0);
+    source = cluster.server(1);
+    target.call("SET", MOVED_KEY, "old");
+    Storage.SNAPSHOT.flush(target);
+    Moves.move(target, source, 0, 0);
+    assertThat(source.call("DEL", MOVED_KEY)).isEqualTo(1L);
+
+    target.call("CLUSTER", "SETSLOT", 0, "IMPORTING", TestCluster.id(source));
+    source.call("CLUSTER", "SETSLOT", 0, "MIGRATING", TestCluster.id(target));
+    target.call("CLUSTER", "SETSLOT", 0, "NODE", TestCluster.id(target));
+    cluster.awaitAgreement();
+    CrashImage.crash(target);
+    target.start();
+
+    assertThat(Keys.ask(target, "GET", MOVED_KEY)).isNull();
   }
 
   private void open(int shards, int replicas, Storage storage) {

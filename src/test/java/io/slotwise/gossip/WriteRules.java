@@ -177,6 +177,12 @@ final class WriteRules implements Invariant {
       promoted(node, previous);
     }
     leaders.putIfAbsent(shardOf(node), node);
+    if (!previous.myself().replica() && overrulesUnheardWinner(node, previous)) {
+      // The winner was cut off from the majority, so only what every member had is owed.
+      leaders.put(shardOf(node), node);
+      electionEpochs.put(shardOf(node), view.myself().configEpoch());
+      debtsOf(shardOf(node)).forEach(debt -> debt.acknowledged = debt.replicated);
+    }
     if (!view.yielding() && leads(node)) {
       if (previous.yielding() && simulation.nowMs - node.startedMs >= MIN_PATIENCE_MS) {
         debtsOf(shardOf(node)).forEach(debt -> debt.lowerTo(node.data.memory.of(debt.slot)));
@@ -198,6 +204,14 @@ final class WriteRules implements Invariant {
         pending.put(move.name(), List.of());
       }
     }
+  }
+
+  private boolean overrulesUnheardWinner(SimNode node, ClusterView previous) {
+    long epoch = node.view.myself().configEpoch();
+    return !leads(node)
+        && node.view.shard().term() > previous.shard().term()
+        && epoch > previous.myself().configEpoch()
+        && epoch > electionEpochs.getOrDefault(shardOf(node), 0L);
   }
 
   private void promoted(SimNode node, ClusterView previous) {

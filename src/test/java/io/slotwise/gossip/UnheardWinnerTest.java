@@ -1,0 +1,86 @@
+package io.slotwise.gossip;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** A replica saves its win and tells nobody. Its old primary serves on, and must stay primary. */
+class UnheardWinnerTest {
+  enum Silence {
+    CRASH,
+    FREEZE,
+    PARTITION
+  }
+
+  private Simulation simulation;
+  private SimNode primary;
+  private SimNode winner;
+
+  @ParameterizedTest(name = "{0}, {1} shards")
+  @CsvSource({"CRASH,3", "FREEZE,3", "PARTITION,3", "CRASH,1", "FREEZE,2"})
+  void afterAManualFailover(Silence silence, int shards) {
+    form(shards);
+    winner.run(protocol -> protocol.nodes().failover(FailoverMode.PLANNED));
+    silenceTheWinner(silence);
+
+    assertThePrimaryOutlastsTheWinner();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void afterAnElection(Silence silence) {
+    form(3);
+    primary.freeze();
+    silenceTheWinner(silence);
+
+    primary.thaw();
+
+    assertThePrimaryOutlastsTheWinner();
+  }
+
+  private void form(int shards) {
+    simulation = new Simulation(1);
+    simulation.files = SimFiles.Setting.ALWAYS;
+    simulation.form(shards, 1).runFor(3000);
+    primary = simulation.node("a");
+    winner = simulation.node("a1");
+  }
+
+  private void silenceTheWinner(Silence silence) {
+    Invariant cutAtTheWin =
+        new Invariant() {
+          @Override
+          public void afterEvent(SimNode node) {
+            if (winner.protocol.state.myself.isPrimary()) {
+              simulation.network.isolate(List.of(winner));
+            }
+          }
+        };
+    simulation.invariants.add(cutAtTheWin);
+    simulation.await("the win", 20_000, () -> winner.saved.myself().isPrimary());
+    simulation.invariants.remove(cutAtTheWin);
+    if (silence == Silence.CRASH) {
+      winner.crash();
+    } else if (silence == Silence.FREEZE) {
+      winner.freeze();
+    }
+  }
+
+  private void assertThePrimaryOutlastsTheWinner() {
+    simulation.runFor(500);
+    simulation.await("writes", 30_000, primary::acceptsWrites);
+
+    simulation.network.heal();
+    if (winner.isRunning()) {
+      winner.thaw();
+    } else {
+      winner.start();
+    }
+
+    simulation.awaitConvergence(30_000);
+    assertThat(winner.view.myself().primaryId()).isEqualTo(primary.id());
+  }
+}
