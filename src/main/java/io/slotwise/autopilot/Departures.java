@@ -16,11 +16,13 @@ import io.vertx.core.Future;
  */
 final class Departures implements Feature {
   private final LocalNode local;
+  private final OlderPrimaries olderPrimaries;
   private final Guard whileDraining = Departures::refuseImports;
   private boolean draining;
   private Orders enforced = Orders.NONE;
 
-  Departures(LocalNode local) {
+  Departures(LocalNode local, OlderPrimaries olderPrimaries) {
+    this.olderPrimaries = olderPrimaries;
     this.local = local;
   }
 
@@ -83,7 +85,10 @@ final class Departures implements Feature {
     if (!isDraining(local.book.current(), id)) {
       return Future.succeededFuture();
     }
-    return detach()
+    return olderPrimaries
+        .save()
+        .compose(
+            saved -> isDraining(local.book.current(), id) ? detach() : Future.succeededFuture())
         .compose(
             detached ->
                 local.book.update(

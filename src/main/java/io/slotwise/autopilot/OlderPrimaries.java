@@ -7,7 +7,7 @@ import io.vertx.redis.client.Request;
 
 /**
  * Primaries of version 0 neither save the keys that they are given nor tell whether they have. So
- * they are made to save before a drained node gives its files up. For the service loop.
+ * they are made to save before a drained node gives its files up.
  */
 record OlderPrimaries(LocalNode local, NodeClient client) {
   private static final long POLL_MS = 50;

@@ -58,9 +58,7 @@ public final class StepRunner {
     } else if (step instanceof Step.Detach) {
       return cluster(id, "autopilot", "detach");
     } else if (step instanceof Step.Retire) {
-      return new OlderPrimaries(local, client)
-          .save()
-          .compose(saved -> cluster(id, "autopilot", "retire"));
+      return cluster(id, "autopilot", "retire");
     }
     return local.book.update(orders -> orders.marked(id, Mark.GONE, System.currentTimeMillis()));
   }
