@@ -162,6 +162,11 @@ final class AofAppender {
     listener.progressed();
   }
 
+  /** Breaks the stretch, since its file is not the one that the manifest ends with. */
+  void breakOff() {
+    reader.close();
+  }
+
   /** Writes and syncs what is in the log now, if the disk allows, and returns when that is over. */
   void stop() {
     stopping = true;

@@ -13,11 +13,14 @@ import org.slf4j.LoggerFactory;
 /**
  * Records that the node has gone on without its append-only file, which the file itself cannot say
  * if the disk is full. An empty mark means that the file may lack acknowledged writes. A mark that
- * describes the file means that the RDB file is newer than it. A rewrite removes either. For the
- * start and the job thread.
+ * describes the file means that the RDB file has all of it and more, or else that each may have
+ * writes of its own. A rewrite removes the mark. For the start and the job thread.
  */
 final class AofLapse {
   private static final Logger LOG = LoggerFactory.getLogger(AofLapse.class);
+
+  private static final String SUPERSEDED = "superseded\n";
+  private static final String DIVERGED = "diverged\n";
 
   private final AofDirectory directory;
   private final Path mark;
@@ -33,10 +36,15 @@ final class AofLapse {
 
   /** False once somebody has put other files here, who then wants those loaded. */
   boolean isSuperseded() {
-    try {
-      return isMarked() && Files.readString(mark).equals(description());
-    } catch (IOException unreadable) {
-      return false;
+    return says(SUPERSEDED);
+  }
+
+  void refuseIfDiverged(Path snapshot) {
+    if (says(DIVERGED) && Files.exists(snapshot)) {
+      throw new ConfigException(
+          ("%s has writes from a run with appendonly no, which %s lacks. To keep them, start with appendonly no"
+                  + " and CONFIG SET appendonly yes; to give them up, remove %s")
+              .formatted(snapshot, directory.manifestPath(), mark));
     }
   }
 
@@ -53,18 +61,37 @@ final class AofLapse {
   }
 
   void markSuperseded() {
-    try {
-      if (directory.hasManifest()) {
-        byte[] description = description().getBytes(UTF_8);
-        DurableFile.replace(mark, out -> out.write(description));
-      }
-    } catch (IOException | ConfigException e) {
-      warn(e);
+    write(SUPERSEDED);
+  }
+
+  /** An RDB file that had superseded the other goes on doing so. */
+  void markDiverged() {
+    if (!isSuperseded()) {
+      write(DIVERGED);
     }
   }
 
   void clear() throws IOException {
     Files.deleteIfExists(mark);
+  }
+
+  private boolean says(String verdict) {
+    try {
+      return isMarked() && Files.readString(mark).equals(verdict + description());
+    } catch (IOException | ConfigException unreadable) {
+      return false;
+    }
+  }
+
+  private void write(String verdict) {
+    try {
+      if (directory.hasManifest()) {
+        byte[] description = (verdict + description()).getBytes(UTF_8);
+        DurableFile.replace(mark, out -> out.write(description));
+      }
+    } catch (IOException | ConfigException e) {
+      warn(e);
+    }
   }
 
   private String description() throws IOException {

@@ -59,6 +59,9 @@ final class AppendOnlyFile implements AutoCloseable {
   /** This process has kept the file and stopped, so its later saves have all of it and more. */
   private boolean switchedOff;
 
+  /** The count of changes at a start that left the file aside; negative if none did. */
+  private long changesAtStart = -1;
+
   private volatile Extent extent = new Extent(0, 0);
 
   AppendOnlyFile(Engine engine, DataFiles files, Executor jobThread) {
@@ -98,6 +101,8 @@ final class AppendOnlyFile implements AutoCloseable {
   void snapshotSaved() {
     if (switchedOff) {
       lapse.markSuperseded();
+    } else if (changesAtStart >= 0 && engine.stats().changes() > changesAtStart) {
+      lapse.markDiverged();
     }
   }
 
@@ -106,6 +111,8 @@ final class AppendOnlyFile implements AutoCloseable {
       directory.claim();
       if (!directory.hasManifest()) {
         directory.refuseOrphans();
+      } else {
+        lapse.refuseIfDiverged(SnapshotFile.pathIn(config));
       }
     }
   }
@@ -124,6 +131,7 @@ final class AppendOnlyFile implements AutoCloseable {
   void start() throws IOException {
     if (!isEnabled()) {
       lapse.mark();
+      changesAtStart = engine.stats().changes();
     } else if (directory.hasManifest() && !isSuperseded()) {
       resume();
     } else {
@@ -287,7 +295,18 @@ final class AppendOnlyFile implements AutoCloseable {
   private void rewriteKept(AofAppender appender, long sequence) throws IOException {
     Part increment = directory.increment(sequence);
     CompletableFuture<Void> rolled = new CompletableFuture<>();
-    AofAppender.Successor successor = at -> directory.extend(increment, at.tail().startDatabase());
+    AofAppender.Successor successor =
+        at -> {
+          try {
+            return directory.extend(increment, at.tail().startDatabase());
+          } catch (IOException e) {
+            // The manifest may have been replaced before its sync failed.
+            if (directory.read().lists(increment.name())) {
+              appender.breakOff();
+            }
+            throw e;
+          }
+        };
     try (Cut cut = files.underAllLocks(call -> appender.rollAtCut(call, successor, rolled))) {
       rolled.join();
       switchToBase(cut, List.of(directory.base(sequence), increment));
@@ -328,6 +347,7 @@ final class AppendOnlyFile implements AutoCloseable {
     files.write(cut, directory.pathOf(parts.get(0)));
     directory.switchTo(new AofManifest(parts));
     switchedOff = !isEnabled();
+    changesAtStart = -1;
     if (!switchedOff) {
       lapse.clear();
     }

@@ -3,6 +3,7 @@ package io.slotwise.durability;
 import static io.slotwise.testing.Conditions.eventually;
 import static io.slotwise.testing.Replicating.awaitInSync;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.TestCluster;
@@ -119,6 +120,29 @@ class CleanStopTest {
     primary.start();
 
     late.assertServed(Links.awaitPair(primary, replica));
+  }
+
+  @Test
+  void aStartDoesNotChooseBetweenFilesThatEachHaveWritesOfTheirOwn() {
+    try (TestServer server = TestNode.started("appendonly yes", "save 3600 1")) {
+      server.call("SET", "early", 1);
+      restartWith(server, "appendonly no");
+      restartWith(server, "appendonly yes");
+      restartWith(server, "appendonly no");
+      server.call("SET", "late", 1);
+
+      assertThatThrownBy(() -> restartWith(server, "appendonly yes"))
+          .hasMessageContaining("has writes from a run with appendonly no");
+
+      restartWith(server, "appendonly no");
+      assertThat(server.call("DBSIZE")).isEqualTo(2L);
+    }
+  }
+
+  private static void restartWith(TestServer server, String directive) {
+    server.stop();
+    server.configure(directive);
+    server.start();
   }
 
   private void startShard(Storage storage) {
