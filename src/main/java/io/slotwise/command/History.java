@@ -195,6 +195,7 @@ public final class History {
     lineage = lineage.branchOff(shardId, new Lineage.Branch(randomId(), term, end.offset()));
     unsharedBranchDatabase = OptionalInt.of(end.database());
     log.forgetDatabase();
+    log.adoptEffects();
   }
 
   /** Takes back a branch that has no content and that nobody knows, to rejoin the old stream. */

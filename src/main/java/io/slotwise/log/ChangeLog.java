@@ -53,6 +53,15 @@ public final class ChangeLog {
     return lastEffectOffset.getOpaque();
   }
 
+  /**
+   * Counts all that was loaded or copied as this node's writes, since it begins to answer for it.
+   */
+  public void adoptEffects() {
+    lock.lock();
+    lastEffectOffset.setOpaque(endOffset);
+    lock.unlock();
+  }
+
   /** The end of the log, as a point of the given history. */
   public Position endIn(Lineage lineage) {
     lock.lock();

@@ -24,14 +24,17 @@ final class AckFence implements ReplyFence {
   private AckFence(Engine engine, Replicas replicas) {
     this.engine = engine;
     this.replicas = replicas;
-    releasedOffset = engine.journal().log().offset();
   }
 
-  /** Holds the replies to writes from now on. The change log must be recording. */
+  /**
+   * Holds the replies to writes from now on, whichever term they rest on. The log must be
+   * recording.
+   */
   static AckFence raise(Engine engine, Replicas replicas) {
     AckFence fence = new AckFence(engine, replicas);
     engine.fences().add(fence);
     replicas.ackListeners().add(fence.advance);
+    fence.advance();
     return fence;
   }
 

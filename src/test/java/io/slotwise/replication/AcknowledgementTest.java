@@ -100,6 +100,27 @@ class AcknowledgementTest {
   }
 
   @Test
+  void soDoesOneThatRestsOnWhatARestartHasLoaded() {
+    TestNode primary =
+        servers.node("min-replicas-to-ack 1", "appendonly yes", "shutdown-timeout 0");
+    TcpProxy network = servers.link(servers.node(), primary);
+    network.cut();
+    writeUnacknowledged(primary, 1);
+    primary.stop();
+    primary.start();
+
+    RespClient retry = servers.connect(primary).send("SET", "n", 1, "NX");
+
+    eventually()
+        .until(
+            () ->
+                primary.node().engine().clients().all().stream()
+                    .anyMatch(one -> one.link().pendingOutputBytes() > 0));
+    network.heal();
+    assertThat(retry.read()).isNull();
+  }
+
+  @Test
   void aDemotedPrimaryNeverReleasesAnUnacknowledgedReply() {
     TestNode primary = servers.node("min-replicas-to-ack 1");
     TestServer heir = servers.node();
