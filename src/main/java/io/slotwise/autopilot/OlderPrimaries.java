@@ -12,18 +12,19 @@ import io.vertx.redis.client.Request;
 record OlderPrimaries(LocalNode local, NodeClient client) {
   private static final long POLL_MS = 50;
 
-  Future<?> save() {
+  Future<Void> save() {
     return Future.all(
-        local.view().nodes().stream()
-            .filter(node -> node.isVoter() && node.slotwise() && LocalNode.isReachable(node))
-            .map(node -> local.addressOf(node.id()))
-            .map(
-                address ->
-                    client
-                        .version(address)
-                        .compose(
-                            version -> version == 0 ? save(address) : Future.succeededFuture()))
-            .toList());
+            local.view().nodes().stream()
+                .filter(node -> node.isVoter() && node.slotwise() && LocalNode.isReachable(node))
+                .map(node -> local.addressOf(node.id()))
+                .map(
+                    address ->
+                        client
+                            .version(address)
+                            .compose(
+                                version -> version == 0 ? save(address) : Future.succeededFuture()))
+                .toList())
+        .mapEmpty();
   }
 
   private Future<Void> save(HostAndPort address) {

@@ -58,7 +58,15 @@ public final class StepRunner {
     } else if (step instanceof Step.Detach) {
       return cluster(id, "autopilot", "detach");
     } else if (step instanceof Step.Retire) {
-      return cluster(id, "autopilot", "retire");
+      // A later version does this itself, and so also under an older leader.
+      return client
+          .version(local.addressOf(id))
+          .compose(
+              version ->
+                  version == 0
+                      ? new OlderPrimaries(local, client).save()
+                      : Future.succeededFuture())
+          .compose(saved -> cluster(id, "autopilot", "retire"));
     }
     return local.book.update(orders -> orders.marked(id, Mark.GONE, System.currentTimeMillis()));
   }

@@ -10,11 +10,8 @@ import java.util.Set;
  *
  * @param unclaimed slots that are still routed to a node whose config epoch does not defend them
  * @param hearsay the nodes whose config epoch was learnt without its claim
- * @param taken by their source's id, the slots of {@link ClosedImports}
- * @param primarysOpenSlots on a replica, what it would go on with
+ * @param open on a replica its primary's, and on a primary those that its own line does not show
+ * @param votes by its id, the epoch of each vote for a replica that may be an {@link UnheardWinner}
  */
 public record Caveats(
-    SlotSet unclaimed,
-    Set<String> hearsay,
-    Map<String, SlotSet> taken,
-    OpenSlots primarysOpenSlots) {}
+    SlotSet unclaimed, Set<String> hearsay, OpenSlots open, Map<String, Long> votes) {}

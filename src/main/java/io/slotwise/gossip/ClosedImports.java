@@ -1,17 +1,16 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
-import java.util.List;
 
 /**
- * Watches over the slots that {@code SETSLOT NODE} has given this node, until their source has
- * stopped claiming them. The epoch that came with them was confirmed by nobody, so the source may
- * pass it and win them back, empty. Their import is then open again, and their keys stay.
+ * Watches over the slots that {@code SETSLOT NODE} has given this node, until every member of their
+ * source's shard has stopped claiming them. The epoch that came with them was confirmed by nobody,
+ * so that shard may pass it and win them back, empty. Their import is then open again, and their
+ * keys stay. They are taken once more when the source lets them go.
  */
 final class ClosedImports {
   private final ClusterState state;
   private final Ownership ownership;
-  private long reopenedMs;
 
   ClosedImports(ClusterState state, Ownership ownership) {
     this.state = state;
@@ -29,31 +28,60 @@ final class ClosedImports {
             .minus(state.withheld);
     if (!slots.isEmpty()) {
       state.note("Importing slots " + slots + " again, since " + winner + " still claims them");
-      slots.stream().forEach(slot -> state.importing.put(slot, winner));
-      reopenedMs = state.nowMs;
+      OpenSlots.open(state.importing, slots, winner);
+      OpenSlots.open(state.taken, slots, winner);
       state.openSlotsChanged();
     }
     return slots;
   }
 
-  void onHeader(Peer sender, Header header) {
+  void tick() {
     if (state.taken.isEmpty()) {
       return;
     }
-    boolean joinedThisShard = sender.primary == state.myself;
-    for (int slot : List.copyOf(state.taken.keySet())) {
-      if (state.taken.get(slot) == sender && (joinedThisShard || !header.slots().contains(slot))) {
-        state.taken.remove(slot);
-        takeAgain(slot, sender);
+    OpenSlots.byNode(state.taken)
+        .forEach(
+            (id, slots) -> {
+              Peer source = state.require(id);
+              SlotSet owned = slots.intersection(state.myself.slots);
+              owned.minus(claimedInShardOf(source)).stream().forEach(state.taken::remove);
+              slots.minus(owned).stream().forEach(slot -> advanceReopened(slot, source));
+            });
+  }
+
+  /** A replica that still names a slot would claim it if it were elected. */
+  private SlotSet claimedInShardOf(Peer source) {
+    SlotSet claimed = SlotSet.EMPTY;
+    for (Peer peer : state.peers()) {
+      if ((peer == source || peer.primary == source) && peer.primary != state.myself) {
+        claimed = claimed.union(peer.heardMs == 0 ? state.myself.slots : peer.lastNamed);
       }
+    }
+    return claimed;
+  }
+
+  private void advanceReopened(int slot, Peer source) {
+    if (!state.importing.containsKey(slot) || goesElsewhere(slot, source)) {
+      state.taken.remove(slot);
+    } else if (state.leadsShard()
+        && !state.rejoining
+        && state.hasMajority(Peer::isReachable)
+        && source.heardMs != 0
+        && !source.lastNamed.contains(slot)) {
+      state.importing.remove(slot);
+      ownership.assign(SlotSet.of(slot), state.myself);
+      ownership.bumpEpoch();
+      state.openSlotsChanged();
     }
   }
 
-  /** The operator's next step was on its way. Much later, the slot may be going somewhere else. */
-  private void takeAgain(int slot, Peer source) {
-    if (state.since(reopenedMs) <= state.nodeTimeoutMs() && state.importing.remove(slot, source)) {
-      ownership.assign(SlotSet.of(slot), state.myself);
-      ownership.bumpEpoch();
-    }
+  private boolean goesElsewhere(int slot, Peer source) {
+    return (source.ledger != null && source.ledger.slots().contains(slot))
+        || state.peers().stream()
+            .anyMatch(
+                peer ->
+                    peer.isPrimary()
+                        && peer.shardId != source.shardId
+                        && peer.lastNamed.contains(slot));
   }
 }

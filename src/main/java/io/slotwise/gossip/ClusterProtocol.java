@@ -30,6 +30,7 @@ public final class ClusterProtocol {
   private final SlotTransfer transfer;
   private final HandOver handOver;
   private final UnheardWinner unheardWinner;
+  private final ClosedImports closedImports;
   private final SlotAdministration slots;
   private final NodeAdministration nodes;
   private final Inbox inbox;
@@ -53,7 +54,8 @@ public final class ClusterProtocol {
     messenger = new Messenger(state);
     membership = new Membership(state, links, messenger);
     Ownership ownership = new Ownership(state);
-    SlotClaims claims = new SlotClaims(state, ownership, messenger);
+    closedImports = new ClosedImports(state, ownership);
+    SlotClaims claims = new SlotClaims(state, ownership, messenger, closedImports);
     failures = new FailureDetector(state, messenger);
     availability = new Availability(state);
     election = new Election(state, ownership, messenger);
@@ -112,6 +114,7 @@ public final class ClusterProtocol {
     failures.tick();
     manualFailover.tick();
     replicaMigration.tick();
+    closedImports.tick();
     messenger.tick();
     // Clients are told of a replica only once it has data, so that is worth telling at once.
     boolean synced = state.copy.isSynced();

@@ -151,7 +151,9 @@ final class ClusterState {
    */
   boolean importsKeys(Peer node) {
     OpenSlots open = node.openSlots;
-    return node == myself ? !importing.isEmpty() : (open != null && !open.importing().isEmpty());
+    return node == myself
+        ? !importing.isEmpty()
+        : (open != null && !(open.importing().isEmpty() && open.taken().isEmpty()));
   }
 
   /** Every node but this one. */

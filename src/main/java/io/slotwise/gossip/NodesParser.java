@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -44,11 +45,12 @@ public final class NodesParser {
   private final Set<String> described = new HashSet<>();
   private final Map<Integer, String> migrating = new HashMap<>();
   private final Map<Integer, String> importing = new HashMap<>();
+  private final Map<String, Long> votes = new TreeMap<>();
   private SlotSet assigned = SlotSet.EMPTY;
   private SlotSet withheld = SlotSet.EMPTY;
   private SlotSet unclaimed = SlotSet.EMPTY;
   private Set<String> hearsay = Set.of();
-  private OpenSlots taken = OpenSlots.NONE;
+
   private OpenSlots open = OpenSlots.NONE;
   private MoveLedger ledger = MoveLedger.EMPTY;
   private ShardRecord shard = ShardRecord.NONE;
@@ -93,8 +95,9 @@ public final class NodesParser {
         case "withheld" -> withheld = ranges(value);
         case "unclaimed" -> unclaimed = ranges(value);
         case "hearsay" -> hearsay = Set.copyOf(List.of(lowerCase(value).split(",", -1)));
-        case "taken" -> taken = openSlots(value);
+
         case "open" -> open = openSlots(value);
+        case "votes" -> List.of(lowerCase(value).split(",", -1)).forEach(this::vote);
         case "moves" -> ledger = ledger(value);
         case "shard" -> shard = shard(lowerCase(value));
         default -> {
@@ -122,6 +125,12 @@ public final class NodesParser {
     } catch (IllegalArgumentException e) {
       throw fault("invalid open slots");
     }
+  }
+
+  private void vote(String text) {
+    String[] fields = text.split(":", -1);
+    require(fields.length == 2 && NodeIds.isValid(fields[0]), "invalid vote");
+    votes.put(fields[0], number(fields[1]));
   }
 
   private ShardRecord shard(String text) {
@@ -257,7 +266,7 @@ public final class NodesParser {
         withheld,
         ledger,
         shard,
-        new Caveats(unclaimed, hearsay, taken.importing(), open),
+        new Caveats(unclaimed, hearsay, open, votes),
         /* up= */ false,
         /* yielding= */ false);
   }

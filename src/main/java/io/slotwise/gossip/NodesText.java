@@ -1,6 +1,5 @@
 package io.slotwise.gossip;
 
-import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.StringJoiner;
@@ -27,8 +26,12 @@ public final class NodesText {
         + variable("shard", view.shard().equals(ShardRecord.NONE) ? "" : view.shard().text())
         + variable("unclaimed", view.caveats().unclaimed().toString())
         + variable("hearsay", String.join(" ", new TreeSet<>(view.caveats().hearsay())))
-        + variable("taken", new OpenSlots(Map.of(), view.caveats().taken()).text())
-        + variable("open", view.caveats().primarysOpenSlots().text())
+        + variable("open", view.caveats().open().text())
+        + variable(
+            "votes",
+            view.caveats().votes().entrySet().stream()
+                .map(vote -> vote.getKey() + ":" + vote.getValue())
+                .collect(Collectors.joining(" ")))
         + "\n";
   }
 

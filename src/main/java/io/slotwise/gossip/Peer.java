@@ -38,6 +38,9 @@ final class Peer {
   /** What it last claimed as a primary. */
   SlotSet lastClaim = SlotSet.EMPTY;
 
+  /** The slots of its shard in its last message, in either role. */
+  SlotSet lastNamed = SlotSet.EMPTY;
+
   boolean noFailover;
   int traits;
   long shardId;

@@ -101,11 +101,12 @@ public final class SlotAdministration {
       state.migrating.remove(slot);
     }
     ownership.assign(SlotSet.of(slot), owner);
-    // The target is waiting to hear that this node has stopped claiming the slot.
+    // The target and the replicas should hear soon that this node has stopped claiming the slot.
     state.hasNews |= givesAway;
     Peer source = owner == myself ? state.importing.remove(slot) : null;
     if (source != null) {
       state.taken.put(slot, source);
+      state.openSlotsChanged();
       ownership.bumpEpoch();
     }
     if (givesAway

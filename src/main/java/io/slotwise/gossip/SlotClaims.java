@@ -18,11 +18,12 @@ final class SlotClaims {
   private final Messenger messenger;
   private final ClosedImports closedImports;
 
-  SlotClaims(ClusterState state, Ownership ownership, Messenger messenger) {
+  SlotClaims(
+      ClusterState state, Ownership ownership, Messenger messenger, ClosedImports closedImports) {
     this.state = state;
     this.ownership = ownership;
     this.messenger = messenger;
-    closedImports = new ClosedImports(state, ownership);
+    this.closedImports = closedImports;
   }
 
   void onHeader(Peer sender, Header header) {
@@ -30,6 +31,7 @@ final class SlotClaims {
       return;
     }
     sender.shardId = header.shardId();
+    sender.lastNamed = header.slots();
     String primaryId = header.primaryId();
     if (primaryId == null) {
       sender.lastClaim = header.slots();
@@ -46,7 +48,6 @@ final class SlotClaims {
     redirectOpenSlots(state.migrating, sender);
     redirectOpenSlots(state.importing, sender);
     redirectOpenSlots(state.taken, sender);
-    closedImports.onHeader(sender, header);
   }
 
   void onUpdate(Body.Update update) {

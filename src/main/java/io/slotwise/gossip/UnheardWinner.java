@@ -28,11 +28,24 @@ final class UnheardWinner {
   /** Whether a vote cast here may have made a winner, for all that this node has heard. */
   static boolean isPossible(ClusterState state, Peer primary) {
     return primary.votedMs != 0
-        && state.replicasOf(primary).stream()
-            .anyMatch(
-                replica ->
-                    replica.grantedEpoch > primary.configEpoch
-                        && replica.heardMs <= replica.grantedMs + Election.voteLifeMs(state));
+        && state.replicasOf(primary).stream().anyMatch(replica -> mayHaveWon(state, replica));
+  }
+
+  static boolean mayHaveWon(ClusterState state, Peer replica) {
+    Peer primary = replica.primary;
+    return primary != null
+        && replica.grantedEpoch > primary.configEpoch
+        && replica.heardMs <= replica.grantedMs + Election.voteLifeMs(state);
+  }
+
+  /** Takes up a vote from before a restart, as if it had just been cast. */
+  static void restoreVote(ClusterState state, String replicaId, long epoch) {
+    Peer replica = state.find(replicaId);
+    if (replica != null) {
+      replica.grantedEpoch = epoch;
+      replica.grantedMs = state.nowMs;
+      replica.shardPrimary().votedMs = state.nowMs;
+    }
   }
 
   /** Whether a majority has said, since the given time, that nobody can have won. */

@@ -5,6 +5,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** Converts between the protocol's mutable state and its immutable {@link ClusterView}. */
@@ -50,11 +51,13 @@ final class Views {
     }
     saved.migrating().forEach((slot, id) -> state.migrating.put(slot, state.require(id)));
     saved.importing().forEach((slot, id) -> state.importing.put(slot, state.require(id)));
-    Caveats caveats = saved.caveats();
-    caveats.taken().forEach((id, slots) -> OpenSlots.open(state.taken, slots, state.find(id)));
-    if (state.myself.primary != null && !caveats.primarysOpenSlots().equals(OpenSlots.NONE)) {
-      state.myself.primary.openSlots = caveats.primarysOpenSlots();
+    OpenSlots open = saved.caveats().open();
+    if (state.myself.primary == null) {
+      open.taken().forEach((id, slots) -> OpenSlots.open(state.taken, slots, state.find(id)));
+    } else if (!open.equals(OpenSlots.NONE)) {
+      state.myself.primary.openSlots = open;
     }
+    saved.caveats().votes().forEach((id, epoch) -> UnheardWinner.restoreVote(state, id, epoch));
     state.currentEpoch = saved.currentEpoch();
     state.lastVoteEpoch = saved.lastVoteEpoch();
     state.withheld = saved.withheld();
@@ -64,6 +67,7 @@ final class Views {
   private static Caveats caveats(ClusterState state) {
     SlotSet unclaimed = SlotSet.EMPTY;
     Set<String> hearsay = new HashSet<>();
+    Map<String, Long> votes = new TreeMap<>();
     for (Peer peer : state.peers()) {
       if (!peer.unclaimed.isEmpty()) {
         unclaimed = unclaimed.union(peer.unclaimed.minus(SlotClaims.claimOf(state, peer)));
@@ -71,13 +75,16 @@ final class Views {
       if (peer.epochIsHearsay && peer.isPrimary()) {
         hearsay.add(peer.id);
       }
+      if (UnheardWinner.mayHaveWon(state, peer)) {
+        votes.put(peer.id, peer.grantedEpoch);
+      }
     }
-    OpenSlots open = state.myself.shardPrimary().openSlots;
-    return new Caveats(
-        unclaimed,
-        Set.copyOf(hearsay),
-        OpenSlots.byNode(state.taken),
-        open == null ? OpenSlots.NONE : open);
+    Peer primary = state.myself.primary;
+    OpenSlots open =
+        primary == null
+            ? new OpenSlots(Map.of(), Map.of(), OpenSlots.byNode(state.taken))
+            : primary.openSlots;
+    return new Caveats(unclaimed, Set.copyOf(hearsay), open == null ? OpenSlots.NONE : open, votes);
   }
 
   private static NodeInfo describe(ClusterState state, Peer node) {

@@ -56,6 +56,10 @@ final class ExpectedKeys implements Guard {
     if (!call.command().has(WRITE)) {
       return;
     }
+    if (call.isExclusive()) {
+      // A flush writes every key, and names none.
+      senders.clear();
+    }
     Client client = call.client();
     Announcement own = call.command().has(ASKING) ? client.state(Announcement.class) : null;
     KeyPositions keys = call.keyPositions();

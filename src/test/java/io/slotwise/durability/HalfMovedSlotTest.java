@@ -203,7 +203,7 @@ class HalfMovedSlotTest {
   }
 
   @ParameterizedTest(name = "{0}, the source is killed: {1}")
-  @CsvSource({"SET,false", "DEL,false", "SET,true"})
+  @CsvSource({"SET,false", "DEL,false", "FLUSHALL,false", "SET,true"})
   void aTransferThatArrivesLateOverwritesNothing(String write, boolean killed) {
     open(2, 0, Storage.APPEND_ONLY);
     Storage.APPEND_ONLY.flush(source);
@@ -221,8 +221,10 @@ class HalfMovedSlotTest {
       }
       if (write.equals("SET")) {
         assertThat(Keys.ask(source, "SET", MOVED_KEY, "new")).isEqualTo("+OK");
-      } else {
+      } else if (write.equals("DEL")) {
         assertThat(Keys.ask(source, "DEL", MOVED_KEY)).isEqualTo(1L);
+      } else {
+        cluster.servers().forEach(server -> server.call(write));
       }
 
       slow.heal();

@@ -4,45 +4,93 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.slot.SlotSet;
 import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The target of a classic move takes the slot unheard, while its source's epoch passes its own. */
+/** The target of a classic move takes the slot, and the source's shard wins it back, empty. */
 class ClosedImportTest {
   private static final int SLOT = 0;
+  private static final long LIMIT_MS = 30_000;
+
+  private final Simulation simulation = new Simulation(1);
+  private final Version keys = Version.after(null);
+  private SimNode source;
+  private SimNode target;
+
+  @BeforeEach
+  void moveEveryKey() {
+    simulation.files = SimFiles.Setting.ALWAYS;
+    simulation.form(5, 1).runFor(3000);
+    source = simulation.node("a");
+    target = simulation.node("b");
+    target.run(protocol -> protocol.slots().setImporting(SLOT, source.id()));
+    source.run(protocol -> protocol.slots().setMigrating(SLOT, target.id()));
+    target.data.change(target.data.memory.with(SLOT, keys).logged());
+    simulation.runFor(1000);
+  }
 
   @ParameterizedTest(name = "the target restarts: {0}")
   @ValueSource(booleans = {false, true})
-  void theKeysStayAndTheMoveEnds(boolean restarts) {
-    Simulation simulation = new Simulation(1);
-    simulation.files = SimFiles.Setting.ALWAYS;
-    simulation.form(3, 0).runFor(1000);
-    SimNode source = simulation.node("a");
-    SimNode target = simulation.node("b");
-    target.run(protocol -> protocol.slots().setImporting(SLOT, source.id()));
-    source.run(protocol -> protocol.slots().setMigrating(SLOT, target.id()));
-    Version keys = Version.after(null);
-    target.data.change(target.data.memory.with(SLOT, keys).logged());
-    simulation.runFor(100);
-
-    target.run(protocol -> protocol.slots().setOwner(SLOT, target.id(), true));
+  void theSourcesEpochRisesBeforeItHears(boolean restarts) {
     simulation.network.isolate(List.of(target));
-    source.run(
-        protocol -> protocol.transfer().take(SlotSet.EMPTY, protocol.state.currentEpoch + 10));
-    simulation.runFor(100);
+    assign(target, target);
+    raiseEpoch(source);
     if (restarts) {
       target.crash();
       target.start();
     }
+
+    assertEndsWithTheKeys(source, target);
+  }
+
+  @Test
+  void bothSidesAgreeInAMinority() {
+    SimNode heir = simulation.node("a1");
+    simulation.network.isolate(List.of(source, target, simulation.node("b1")));
+    assign(target, target);
+    assign(source, target);
+    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
+    raiseEpoch(heir);
+
+    assertEndsWithTheKeys(heir, target);
+  }
+
+  @Test
+  void theTargetIsReplaced() {
+    SimNode heir = simulation.node("b1");
+    simulation.network.isolate(List.of(target, heir));
+    assign(target, target);
+    raiseEpoch(source);
+    target.crash();
     simulation.network.heal();
-    simulation.await(
-        "the loss of the slot", 10_000, () -> !target.view.myself().slots().contains(SLOT));
-    source.run(protocol -> protocol.slots().setOwner(SLOT, target.id(), false));
+    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
+    target.start();
+
+    assertEndsWithTheKeys(source, heir);
+  }
+
+  private void assign(SimNode node, SimNode owner) {
+    node.run(protocol -> protocol.slots().setOwner(SLOT, owner.id(), node == owner));
+  }
+
+  private void raiseEpoch(SimNode node) {
+    node.run(protocol -> protocol.transfer().take(SlotSet.EMPTY, protocol.state.currentEpoch + 10));
+    simulation.runFor(200);
+  }
+
+  private void assertEndsWithTheKeys(SimNode giver, SimNode taker) {
+    simulation.network.heal();
+    simulation.await("the import", LIMIT_MS, () -> taker.view.importing().containsKey(SLOT));
+    simulation.runFor(3 * Simulation.NODE_TIMEOUT_MS);
+    assign(giver, taker);
 
     simulation.await(
-        "the end of the move", 10_000, () -> target.view.myself().slots().contains(SLOT));
-    simulation.awaitConvergence(10_000);
-    assertThat(target.view.importing()).isEmpty();
-    assertThat(target.data.memory.of(SLOT)).isSameAs(keys);
+        "the end of the move", LIMIT_MS, () -> taker.view.myself().slots().contains(SLOT));
+    simulation.awaitConvergence(LIMIT_MS);
+    assertThat(taker.view.importing()).isEmpty();
+    assertThat(taker.data.memory.of(SLOT)).isSameAs(keys);
+    simulation.await("rest", LIMIT_MS, taker.protocol.state.taken::isEmpty);
   }
 }

@@ -3,6 +3,7 @@ package io.slotwise.gossip;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -37,6 +38,19 @@ class UnheardWinnerTest {
     silenceTheWinner(silence);
 
     primary.thaw();
+
+    assertThePrimaryOutlastsTheWinner();
+  }
+
+  @Test
+  void afterEveryVoterHasRestarted() {
+    form(3);
+    winner.run(protocol -> protocol.nodes().failover(FailoverMode.PLANNED));
+    silenceTheWinner(Silence.CRASH);
+    for (String name : List.of("a", "b", "c")) {
+      simulation.node(name).crash();
+      simulation.node(name).start();
+    }
 
     assertThePrimaryOutlastsTheWinner();
   }
