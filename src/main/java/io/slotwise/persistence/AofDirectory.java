@@ -73,6 +73,11 @@ final class AofDirectory implements AutoCloseable {
     return singleFile;
   }
 
+  /** The manifest if there is one, or else the single file, which may not exist either. */
+  Path source() {
+    return hasManifest() ? manifest : singleFile;
+  }
+
   Path pathOf(Part part) {
     return directory.resolve(part.name());
   }

@@ -14,7 +14,7 @@ import org.slf4j.LoggerFactory;
  * Records that the node has gone on without its append-only file, which the file itself cannot say
  * if the disk is full. An empty mark means that the file may lack acknowledged writes. A mark that
  * describes the file means that the RDB file has all of it and more, or else that each may have
- * writes of its own. A rewrite removes the mark. For the start and the job thread.
+ * writes of its own. A rewrite removes the mark. Thread-safe; every method may wait for the disk.
  */
 final class AofLapse {
   private static final Logger LOG = LoggerFactory.getLogger(AofLapse.class);
@@ -23,15 +23,13 @@ final class AofLapse {
   private static final String DIVERGED = "diverged\n";
 
   private final AofDirectory directory;
-  private final Path mark;
 
   AofLapse(AofDirectory directory) {
     this.directory = directory;
-    mark = Path.of(directory.manifestPath() + ".lapsed");
   }
 
   boolean isMarked() {
-    return !Files.notExists(mark);
+    return !Files.notExists(path());
   }
 
   /** False once somebody has put other files here, who then wants those loaded. */
@@ -44,16 +42,16 @@ final class AofLapse {
       throw new ConfigException(
           ("%s has writes from a run with appendonly no, which %s lacks. To keep them, start with appendonly no"
                   + " and CONFIG SET appendonly yes; to give them up, remove %s")
-              .formatted(snapshot, directory.manifestPath(), mark));
+              .formatted(snapshot, directory.source(), path()));
     }
   }
 
   /** Takes no room on the disk. */
-  void mark() {
+  synchronized void mark() {
     try {
-      if (directory.hasManifest() && !isMarked()) {
-        Files.createFile(mark);
-        DurableFile.syncEntry(mark);
+      if (Files.exists(directory.source()) && !isMarked()) {
+        Files.createFile(path());
+        DurableFile.syncEntry(path());
       }
     } catch (IOException e) {
       warn(e);
@@ -71,30 +69,37 @@ final class AofLapse {
     }
   }
 
-  void clear() throws IOException {
-    Files.deleteIfExists(mark);
+  synchronized void clear() throws IOException {
+    Files.deleteIfExists(path());
   }
 
   private boolean says(String verdict) {
     try {
-      return isMarked() && Files.readString(mark).equals(verdict + description());
+      return isMarked() && Files.readString(path()).equals(verdict + description());
     } catch (IOException | ConfigException unreadable) {
       return false;
     }
   }
 
-  private void write(String verdict) {
+  private synchronized void write(String verdict) {
     try {
-      if (directory.hasManifest()) {
+      if (Files.exists(directory.source())) {
         byte[] description = (verdict + description()).getBytes(UTF_8);
-        DurableFile.replace(mark, out -> out.write(description));
+        DurableFile.replace(path(), out -> out.write(description));
       }
     } catch (IOException | ConfigException e) {
       warn(e);
     }
   }
 
+  private Path path() {
+    return Path.of(directory.source() + ".lapsed");
+  }
+
   private String description() throws IOException {
+    if (!directory.hasManifest()) {
+      return Files.size(directory.singleFile()) + " bytes\n";
+    }
     AofManifest manifest = directory.read();
     return manifest.text() + directory.sizeBytes(manifest.parts()) + " bytes\n";
   }
@@ -102,7 +107,7 @@ final class AofLapse {
   private void warn(Exception cause) {
     LOG.error(
         "Cannot write {}, so a start would trust an outdated append-only file: {}",
-        mark,
+        path(),
         Job.reason(cause));
   }
 }

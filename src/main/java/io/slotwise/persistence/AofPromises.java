@@ -10,6 +10,7 @@ import io.slotwise.command.Guard;
 import io.slotwise.command.ReplyFence;
 import io.slotwise.command.WritePause;
 import io.slotwise.config.PersistenceDirectives.FsyncPolicy;
+import io.vertx.core.Future;
 import java.io.IOException;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -28,6 +29,7 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
 
   private final Engine engine;
   private final Supplier<@Nullable String> failure;
+  private final Supplier<Future<?>> withdrawal;
   private final Guard guard;
   private final Gate writes = new WritePause();
   private final Queue<Waiter> waiters = new ConcurrentLinkedQueue<>();
@@ -41,8 +43,15 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   private volatile boolean fenced;
   private volatile boolean holding;
 
-  /** The failure says why the file is not being kept, if it is not. */
-  AofPromises(Engine engine, Supplier<@Nullable String> failure) {
+  /** Replies still wait, since the file says that they do and its mark is not there yet. */
+  private volatile boolean withdrawing;
+
+  /**
+   * @param failure why the file is not being kept, if it is not
+   * @param withdrawal leaves an {@link AofLapse} mark
+   */
+  AofPromises(Engine engine, Supplier<@Nullable String> failure, Supplier<Future<?>> withdrawal) {
+    this.withdrawal = withdrawal;
     this.engine = engine;
     this.failure = failure;
     guard = new DiskFailureGuard(this::complaint);
@@ -75,13 +84,25 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   synchronized void followSettings() {
     boolean enabled = engine.config().get(APPENDONLY);
     // As in Redis, a file that is being switched on promises nothing until it has its base.
-    fenced = enabled && listed != null && engine.config().get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
-    engine.fences().set(this, enabled && listed != null);
+    boolean wanted =
+        enabled && listed != null && engine.config().get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
+    if (fenced && !wanted) {
+      withdrawing = true;
+      fenced = false;
+      withdrawal.get().onComplete(marked -> withdrawn());
+    }
+    fenced = wanted;
+    engine.fences().set(this, withdrawing || (enabled && listed != null));
     engine.gates().set(this, enabled);
     engine.guards().set(guard, enabled);
     wakeAppender();
     progressed();
     engine.wake();
+  }
+
+  private synchronized void withdrawn() {
+    withdrawing = false;
+    followSettings();
   }
 
   CompletableFuture<Void> whenSynced(long offset) {
@@ -101,7 +122,7 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   @Override
   public long releasedOffset() {
     AofAppender appender = listed;
-    if (fenced) {
+    if (fenced || withdrawing) {
       return syncedOffset();
     }
     return appender != null && appender.isBroken() ? appender.writtenOffset() : Long.MAX_VALUE;

@@ -5,6 +5,7 @@ import static io.slotwise.config.PersistenceDirectives.APPENDONLY;
 import static io.slotwise.config.PersistenceDirectives.AUTO_AOF_REWRITE_MIN_SIZE;
 import static io.slotwise.config.PersistenceDirectives.AUTO_AOF_REWRITE_PERCENTAGE;
 
+import io.slotwise.command.Counter;
 import io.slotwise.command.Cut;
 import io.slotwise.command.Engine;
 import io.slotwise.config.Config;
@@ -22,6 +23,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,7 +74,9 @@ final class AppendOnlyFile implements AutoCloseable {
     log = engine.journal().log();
     directory = new AofDirectory(config);
     lapse = new AofLapse(directory);
-    promises = new AofPromises(engine, this::failure);
+    promises =
+        new AofPromises(
+            engine, this::failure, () -> engine.loops().offload(Executors.callable(lapse::mark)));
     job = new Job("Rewriting the append-only file", jobThread, this::rewrite);
   }
 
@@ -86,10 +90,8 @@ final class AppendOnlyFile implements AutoCloseable {
 
   /** The manifest or the single file that a start would load, if any. */
   @Nullable Path source() {
-    if (isEnabled() && directory.hasManifest()) {
-      return isSuperseded() ? null : directory.manifestPath();
-    }
-    return isEnabled() && Files.exists(directory.singleFile()) ? directory.singleFile() : null;
+    Path source = directory.source();
+    return isEnabled() && !Files.notExists(source) && !isSuperseded() ? source : null;
   }
 
   /** Whether the node has acknowledged writes beside the file, whatever that says itself. */
@@ -101,7 +103,7 @@ final class AppendOnlyFile implements AutoCloseable {
   void snapshotSaved() {
     if (switchedOff) {
       lapse.markSuperseded();
-    } else if (changesAtStart >= 0 && engine.stats().changes() > changesAtStart) {
+    } else if (changesAtStart >= 0 && changesByClients() > changesAtStart) {
       lapse.markDiverged();
     }
   }
@@ -111,9 +113,8 @@ final class AppendOnlyFile implements AutoCloseable {
       directory.claim();
       if (!directory.hasManifest()) {
         directory.refuseOrphans();
-      } else {
-        lapse.refuseIfDiverged(SnapshotFile.pathIn(config));
       }
+      lapse.refuseIfDiverged(SnapshotFile.pathIn(config));
     }
   }
 
@@ -131,20 +132,13 @@ final class AppendOnlyFile implements AutoCloseable {
   void start() throws IOException {
     if (!isEnabled()) {
       lapse.mark();
-      changesAtStart = engine.stats().changes();
+      changesAtStart = changesByClients();
     } else if (directory.hasManifest() && !isSuperseded()) {
       resume();
     } else {
       rewrite();
     }
-    config.watch(
-        APPENDFSYNC,
-        policy -> {
-          promises.followSettings();
-          if (failure() != null) {
-            jobThread.execute(lapse::mark);
-          }
-        });
+    config.watch(APPENDFSYNC, policy -> promises.followSettings());
     config.watch(
         APPENDONLY,
         enabled -> {
@@ -352,6 +346,10 @@ final class AppendOnlyFile implements AutoCloseable {
       lapse.clear();
     }
     extent = new Extent(directory.sizeBytes(parts.subList(0, 1)), cut.offset());
+  }
+
+  private long changesByClients() {
+    return engine.stats().changes() - engine.stats().get(Counter.EXPIRED_KEYS);
   }
 
   private boolean isSuperseded() {

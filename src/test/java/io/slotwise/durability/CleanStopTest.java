@@ -1,6 +1,5 @@
 package io.slotwise.durability;
 
-import static io.slotwise.testing.Conditions.eventually;
 import static io.slotwise.testing.Replicating.awaitInSync;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -17,6 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A primary that stopped cleanly lacks nothing, and knows it until it takes another write. */
 class CleanStopTest {
@@ -100,8 +100,10 @@ class CleanStopTest {
     }
   }
 
-  @Test
-  void anAppendOnlyFileThatCouldNotRecordItsEndDoesNotVouchForItself() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"appendonly no", "appendfsync everysec"})
+  void anAppendOnlyFileThatCouldNotRecordAChangeDoesNotVouchForItself(String change)
+      throws IOException {
     cluster =
         TestCluster.started(1, 1, "appendonly yes", "appendfsync always", "shutdown-timeout 0");
     primary = cluster.server(0);
@@ -109,9 +111,7 @@ class CleanStopTest {
     Keys.named("early").write(primary);
     Path increment = primary.directory().resolve("appendonlydir/appendonly.aof.1.incr.aof");
     byte[] beforeTheDiskFilled = Files.readAllBytes(increment);
-    assertThat(primary.call("CONFIG", "SET", "appendonly", "no")).isEqualTo("+OK");
-    eventually()
-        .until(() -> !primary.client().text("INFO", "persistence").contains("aof_buffer_length"));
+    assertThat(primary.client().line("CONFIG SET " + change)).isEqualTo("+OK");
     Keys late = Keys.named("late").write(primary);
     awaitInSync(replica, primary);
 

@@ -13,6 +13,7 @@ import io.slotwise.resp.Request;
 import io.slotwise.resp.RequestParser;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
+import io.vertx.core.Future;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.FileChannel;
@@ -142,7 +143,7 @@ class AppendOnlyFileTest {
     node.call("CONFIG", "SET", "appendonly", "no");
     Path pipe = Disks.pipe(node.directory().resolve("slow"));
     FileChannel disk = FileChannel.open(pipe, StandardOpenOption.READ, StandardOpenOption.WRITE);
-    AofPromises promises = new AofPromises(engine, () -> null);
+    AofPromises promises = new AofPromises(engine, () -> null, Future::succeededFuture);
     AofAppender appender = AofAppender.start(log, log.attach(Long.MAX_VALUE), disk, promises);
     promises.setWriting(appender);
     engine.gates().add(promises);
