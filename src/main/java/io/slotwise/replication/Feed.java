@@ -46,6 +46,10 @@ final class Feed {
   private volatile Stage stage = Stage.PREPARING;
   private volatile @Nullable LogReader tail;
   private volatile long ackedOffset = UNCONFIRMED;
+
+  /** Its replica may have come back on another link, and must not count twice. */
+  private volatile boolean doubted;
+
   private volatile long ackedNanos = System.nanoTime();
   private volatile boolean closed;
 
@@ -72,7 +76,12 @@ final class Feed {
   }
 
   boolean has(long offset) {
-    return isInSync() && ackedOffset >= offset;
+    return isInSync() && !doubted && ackedOffset >= offset;
+  }
+
+  /** Stops counting until the next acknowledgement, which a link that is half open never brings. */
+  void doubt() {
+    doubted = true;
   }
 
   long ackedOffset() {
@@ -134,6 +143,7 @@ final class Feed {
       // Nobody can have more than was sent.
       ackedOffset = Math.max(ackedOffset, Math.min(offset, reader.offset()));
       ackedNanos = System.nanoTime();
+      doubted = false;
     }
   }
 

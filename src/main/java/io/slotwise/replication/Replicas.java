@@ -231,6 +231,14 @@ final class Replicas {
     Feed feed = client.state(Feed.class, () -> new Feed(this, client));
     client.setKind(Client.Kind.REPLICA);
     client.setReplyMode(Client.ReplyMode.OFF);
+    Introduction who = feed.introduction;
+    for (Feed other : feeds) {
+      if (!who.nodeId.isEmpty() && who.nodeId.equals(other.introduction.nodeId)) {
+        other.close();
+      } else if (who.nodeId.isEmpty() && who.port != 0 && who.port == other.introduction.port) {
+        other.doubt();
+      }
+    }
     feeds.add(feed);
     return feed;
   }

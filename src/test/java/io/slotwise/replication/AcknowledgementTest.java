@@ -42,6 +42,20 @@ class AcknowledgementTest {
   }
 
   @Test
+  void aReplicaThatReturnsBesideItsHalfOpenLinkCountsOnce() {
+    TestNode primary = servers.node();
+    TestNode replica = servers.node();
+    TcpProxy network = servers.link(replica, primary);
+    primary.call("SET", "k", "1");
+    assertThat(primary.call("WAIT", 1, 0)).isEqualTo(1L);
+    network.freeze();
+
+    servers.link(replica, primary);
+
+    assertThat(primary.call("WAIT", 2, 50)).isEqualTo(1L);
+  }
+
+  @Test
   void aPrimaryWithoutEnoughReplicasRefusesWrites() {
     TestServer primary = servers.node("min-replicas-to-write 1");
     assertThat(primary.client().text("SET", "k", "1")).startsWith("-NOREPLICAS");
