@@ -7,11 +7,13 @@ import static io.slotwise.command.CommandFlag.STALE;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
+import io.slotwise.command.Engine;
 import io.slotwise.slot.SlotRange;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.KeyTable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
 /** The subcommands of {@code CLUSTER} that assign slots or look into them. */
@@ -48,7 +50,7 @@ final class SlotCommands {
         "Gives up all slots of this empty node.",
         call -> bus.run(protocol -> protocol.slots().flush()),
         EXCLUSIVE);
-    subcommands.change(
+    subcommands.changeInTime(
         "setslot",
         -4,
         "<slot> IMPORTING <id>|MIGRATING <id>|NODE <id>|STABLE: takes a step of a classic move.",
@@ -78,7 +80,7 @@ final class SlotCommands {
     bus.run(protocol -> protocol.slots().delete(ranges));
   }
 
-  private void setSlot(Call call) {
+  private CompletableFuture<?> setSlot(Call call) {
     bus.run(protocol -> protocol.slots().requirePrimary());
     int slot = slot(call, 2);
     // No key can be born between the count and the new map.
@@ -93,11 +95,26 @@ final class SlotCommands {
     } else if (action.is("importing") && id != null) {
       bus.run(protocol -> protocol.slots().setImporting(slot, id));
     } else if (action.is("node") && id != null) {
-      bus.run(protocol -> protocol.slots().setOwner(slot, id, holdsKeys));
+      return setOwner(call.engine(), slot, id, holdsKeys);
     } else {
       throw CommandException.error(
           "Invalid CLUSTER SETSLOT action or number of arguments. Try CLUSTER HELP");
     }
+    return bus.settled();
+  }
+
+  private CompletableFuture<?> setOwner(Engine engine, int slot, String id, boolean holdsKeys) {
+    CompletableFuture<Boolean> assigned = new CompletableFuture<>();
+    bus.run(protocol -> protocol.slots().setOwner(slot, id, holdsKeys, assigned::complete));
+    // The protocol tells the outcome before it hands over what is to be saved.
+    return assigned.thenComposeAsync(
+        done ->
+            done
+                ? bus.settled()
+                : CompletableFuture.failedFuture(
+                    CommandException.error(
+                        "No majority has confirmed that this node is a primary; the slot is still being imported")),
+        task -> engine.loops().bus().runOnContext(now -> task.run()));
   }
 
   private static void keySlot(Call call) {

@@ -4,6 +4,7 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.command.Answer;
 import io.slotwise.command.Call;
 import io.slotwise.command.Command;
+import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.CommandFlag;
 import io.slotwise.command.Engine;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 
 /** What the subcommands of {@code CLUSTER} have in common. */
 public final class Subcommands {
@@ -49,14 +51,28 @@ public final class Subcommands {
   /** Declares an operator's subcommand that answers OK once what it has changed is durable. */
   void change(
       String name, int arity, String summary, Command.Handler handler, CommandFlag... more) {
+    changeInTime(
+        name,
+        arity,
+        summary,
+        call -> {
+          handler.run(call);
+          return bus.settled();
+        },
+        more);
+  }
+
+  /** As {@link #change}, for a handler that says when its change is durable. */
+  void changeInTime(
+      String name,
+      int arity,
+      String summary,
+      Function<Call, CompletableFuture<?>> handler,
+      CommandFlag... more) {
     Set<CommandFlag> flags =
         EnumSet.of(CommandFlag.ADMIN, CommandFlag.STALE, CommandFlag.NO_ASYNC_LOADING);
     flags.addAll(List.of(more));
-    Command.Handler acknowledging =
-        call -> {
-          handler.run(call);
-          answerWhen(bus.settled(), call, Answer.OK);
-        };
+    Command.Handler acknowledging = call -> answerWhen(handler.apply(call), call, Answer.OK);
     add(name, arity, summary, acknowledging, flags.toArray(CommandFlag[]::new));
   }
 
@@ -67,6 +83,9 @@ public final class Subcommands {
 
   private static Answer unsaved(Throwable failure) {
     Throwable cause = Objects.requireNonNullElse(failure.getCause(), failure);
+    if (cause instanceof CommandException refusal) {
+      return Answer.failure(refusal);
+    }
     String reason = Slice.of(String.valueOf(cause.getMessage())).latin1();
     return new Answer.Refusal("ERR error saving the cluster node config: " + reason);
   }

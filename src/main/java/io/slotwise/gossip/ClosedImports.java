@@ -4,9 +4,9 @@ import io.slotwise.slot.SlotSet;
 
 /**
  * Watches over the slots that {@code SETSLOT NODE} has given this node, until every member of their
- * source's shard has stopped claiming them. The epoch that came with them was confirmed by nobody,
- * so that shard may pass it and win them back, empty. Their import is then open again, and their
- * keys stay. They are taken once more when the source lets them go.
+ * source's shard has stopped claiming them. Until then its epoch may pass this node's and win them
+ * back, empty. Their import is then open again, and their keys stay. They are taken once more when
+ * the source lets them go.
  */
 final class ClosedImports {
   private final ClusterState state;
@@ -21,11 +21,7 @@ final class ClosedImports {
   SlotSet reopen(SlotSet lost, Peer winner) {
     SlotSet slots =
         SlotSet.of(
-                state.taken.keySet().stream()
-                    .mapToInt(slot -> slot)
-                    .filter(slot -> lost.contains(slot) && !state.migrating.containsKey(slot))
-                    .toArray())
-            .minus(state.withheld);
+            state.taken.keySet().stream().mapToInt(slot -> slot).filter(lost::contains).toArray());
     if (!slots.isEmpty()) {
       state.note("Importing slots " + slots + " again, since " + winner + " still claims them");
       OpenSlots.open(state.importing, slots, winner);
@@ -36,7 +32,8 @@ final class ClosedImports {
   }
 
   void tick() {
-    if (state.taken.isEmpty()) {
+    int before = state.taken.size();
+    if (before == 0) {
       return;
     }
     OpenSlots.byNode(state.taken)
@@ -47,6 +44,9 @@ final class ClosedImports {
               owned.minus(claimedInShardOf(source)).stream().forEach(state.taken::remove);
               slots.minus(owned).stream().forEach(slot -> advanceReopened(slot, source));
             });
+    if (state.taken.size() != before) {
+      state.openSlotsChanged();
+    }
   }
 
   /** A replica that still names a slot would claim it if it were elected. */
@@ -70,7 +70,7 @@ final class ClosedImports {
         && !source.lastNamed.contains(slot)) {
       state.importing.remove(slot);
       ownership.assign(SlotSet.of(slot), state.myself);
-      ownership.bumpEpoch();
+
       state.openSlotsChanged();
     }
   }

@@ -65,7 +65,7 @@ public final class ClusterProtocol {
     transfer = new SlotTransfer(state, ownership, claims, messenger);
     handOver = new HandOver(state, messenger, claims, transfer);
     unheardWinner = new UnheardWinner(state, messenger, transfer);
-    slots = new SlotAdministration(state, ownership);
+    slots = new SlotAdministration(state, ownership, transfer);
     nodes =
         new NodeAdministration(state, membership, ownership, failures, manualFailover, election);
     inbox =

@@ -56,6 +56,7 @@ public final class Exports {
   public void offer(String name, String targetId, SlotSet slots) {
     HandOver.refuseIf(obstacleToOffer(name, targetId, slots));
     Peer myself = state.myself;
+    state.taken.keySet().removeIf(slots::contains);
     keeper.put(new SlotMove(name, Phase.OFFERED, myself.id, targetId, myself.configEpoch, slots));
     offeredMs.put(name, state.nowMs);
   }

@@ -200,10 +200,15 @@ final class LedgerKeeper {
   private void learnOutcome(SlotMove move) {
     Peer taker = state.find(move.targetId());
     SlotSet stale = move.slots().intersection(state.myself.shardPrimary().slots);
-    if (move.phase() == SlotMove.Phase.GIVEN
-        && taker != null
-        && taker.shardPrimary() != state.myself.shardPrimary()
-        && !stale.isEmpty()) {
+    if (move.phase() != SlotMove.Phase.GIVEN || taker == null || stale.isEmpty()) {
+      return;
+    }
+    if (taker != state.myself
+        && taker.primary == state.myself.primary
+        && taker.configEpoch < move.epoch()) {
+      transfer.noteNewShard(taker);
+    }
+    if (taker.shardPrimary() != state.myself.shardPrimary()) {
       transfer.adopt(stale, taker.id, move.epoch());
     }
   }

@@ -159,7 +159,7 @@ final class Messenger {
       boolean drawn = state.random.nextInt(left--) < wanted;
       wanted -= drawn ? 1 : 0;
       boolean chosen = drawn || everyone || novelties.containsKey(peer);
-      if (!peer.handshake && (isSuspect(peer) || (chosen && isWorthKnowing(peer)))) {
+      if (!peer.handshake && (isSuspect(peer, receiver) || (chosen && isWorthKnowing(peer)))) {
         rumors.add(
             new Rumor(
                 peer.id,
@@ -173,9 +173,11 @@ final class Messenger {
     return rumors;
   }
 
-  /** A failed owner of slots stays in the news for those who missed the broadcast. */
-  private boolean isSuspect(Peer peer) {
-    return peer.health == Health.SUSPECTED || (peer.hasFailed() && state.isOwner(peer));
+  /** A failure stays in the news for those who may have missed it and would wait for that node. */
+  private boolean isSuspect(Peer peer, @Nullable Peer receiver) {
+    return peer.health == Health.SUSPECTED
+        || (peer.hasFailed()
+            && (state.isOwner(peer) || (receiver != null && peer.primary == receiver)));
   }
 
   private static boolean isWorthKnowing(Peer peer) {

@@ -67,7 +67,7 @@ final class Peer {
 
   long votedMs;
 
-  /** The epoch in which this replica last got our vote, and when. */
+  /** The epoch in which this replica last got, or may have got, the vote of our shard. */
   long grantedEpoch;
 
   long grantedMs;

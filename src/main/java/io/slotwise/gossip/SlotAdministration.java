@@ -4,14 +4,17 @@ import io.slotwise.slot.SlotRange;
 import io.slotwise.slot.SlotSet;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 
 /** An operator's changes to slots. Each is made whole, or refused with {@link RefusedException}. */
 public final class SlotAdministration {
   private final ClusterState state;
   private final Ownership ownership;
+  private final SlotTransfer transfer;
 
-  SlotAdministration(ClusterState state, Ownership ownership) {
+  SlotAdministration(ClusterState state, Ownership ownership, SlotTransfer transfer) {
+    this.transfer = transfer;
     this.state = state;
     this.ownership = ownership;
   }
@@ -64,6 +67,7 @@ public final class SlotAdministration {
       throw new RefusedException("I'm not the owner of hash slot " + slot);
     }
     state.migrating.put(slot, counterpart(targetId));
+    state.taken.remove(slot);
     state.openSlotsChanged();
   }
 
@@ -85,9 +89,43 @@ public final class SlotAdministration {
     state.openSlotsChanged();
   }
 
-  /** {@code SETSLOT NODE}; {@code holdsKeys} is whether this node has any in the slot. */
-  public void setOwner(int slot, String ownerId, boolean holdsKeys) {
+  /**
+   * {@code SETSLOT NODE}; {@code holdsKeys} is whether this node has any in the slot. The end of an
+   * import may need a new epoch. That would defend every slot of this node, also against a replica
+   * that has replaced it unheard, so with replicas a majority must confirm it first.
+   *
+   * @param done told whether the slot has been assigned, at once or within the node timeout
+   */
+  public void setOwner(int slot, String ownerId, boolean holdsKeys, Consumer<Boolean> done) {
     requirePrimary();
+    Peer myself = state.myself;
+    boolean needsEpoch =
+        ownerId.equals(myself.id)
+            && state.importing.containsKey(slot)
+            && state.peers().stream()
+                .anyMatch(peer -> peer.isPrimary() && peer.configEpoch >= myself.configEpoch);
+    if (!needsEpoch || state.replicasOf(myself).isEmpty()) {
+      assign(slot, ownerId, holdsKeys);
+      if (needsEpoch) {
+        ownership.bumpEpoch();
+      }
+      done.accept(true);
+      return;
+    }
+    transfer.confirmPrimacy(
+        outcome -> {
+          boolean taking =
+              outcome.isPresent()
+                  && (state.importing.containsKey(slot) || myself.slots.contains(slot));
+          if (taking) {
+            state.raiseConfigEpoch(myself, outcome.getAsLong());
+            assign(slot, ownerId, holdsKeys);
+          }
+          done.accept(taking);
+        });
+  }
+
+  private void assign(int slot, String ownerId, boolean holdsKeys) {
     Peer myself = state.myself;
     Peer owner = primary(state.require(ownerId));
     boolean givesAway = myself.slots.contains(slot) && owner != myself;
@@ -107,7 +145,6 @@ public final class SlotAdministration {
     if (source != null) {
       state.taken.put(slot, source);
       state.openSlotsChanged();
-      ownership.bumpEpoch();
     }
     if (givesAway
         && myself.slots.isEmpty()

@@ -115,6 +115,12 @@ final class SlotTransfer {
     }
   }
 
+  /** Records that a replica has founded a shard unheard, which is no failover. */
+  void noteNewShard(Peer founder) {
+    ownership.makePrimary(founder);
+    founder.formerPrimary = null;
+  }
+
   void onPong(Peer sender, Header header, Body.Heartbeat heartbeat) {
     for (Confirmation confirmation : confirmations) {
       if (header.currentEpoch() > confirmation.epoch && endorses(header, heartbeat)) {

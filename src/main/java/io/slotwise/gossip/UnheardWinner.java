@@ -73,7 +73,8 @@ final class UnheardWinner {
   /** A vote that is still live must not count, since a new epoch would disturb its election. */
   private boolean isDoubted() {
     for (Peer peer : state.peers()) {
-      if (peer.has(Trait.DOUBTS_EPOCH)
+      if (peer.isVoter()
+          && peer.has(Trait.DOUBTS_EPOCH)
           && peer.has(Trait.ENDORSES_RECEIVER)
           && peer.heardMs > overruledMs + NEWS_MS) {
         return true;

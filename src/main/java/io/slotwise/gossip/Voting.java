@@ -27,7 +27,14 @@ final class Voting {
 
   void onRequest(Peer candidate, Header request) {
     Peer primary = candidate.primary;
-    if (!state.myself.isVoter() || primary == null) {
+    if (primary == null) {
+      return;
+    }
+    if (state.myself.replica) {
+      // Its primary may be voting, and this node may have to answer for that as the successor.
+      noteVote(candidate, primary, request.currentEpoch());
+    }
+    if (!state.myself.isVoter()) {
       return;
     }
     String objection = objection(candidate, primary, request);
@@ -38,12 +45,16 @@ final class Voting {
     }
     state.lastVoteEpoch = state.currentEpoch;
     primary.votedFor = candidate;
-    primary.votedMs = state.nowMs;
-    candidate.grantedEpoch = state.currentEpoch;
-    candidate.grantedMs = state.nowMs;
-    state.changedDurably();
+    noteVote(candidate, primary, state.currentEpoch);
     state.note("Voted for " + candidate + " in epoch " + state.currentEpoch);
     messenger.send(candidate, MessageType.AUTH_ACK, Body.NONE);
+  }
+
+  private void noteVote(Peer candidate, Peer primary, long epoch) {
+    primary.votedMs = state.nowMs;
+    candidate.grantedEpoch = Math.max(candidate.grantedEpoch, epoch);
+    candidate.grantedMs = state.nowMs;
+    state.changedDurably();
   }
 
   private @Nullable String objection(Peer candidate, Peer primary, Header request) {

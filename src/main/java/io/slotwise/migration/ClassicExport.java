@@ -72,7 +72,7 @@ final class ClassicExport {
         group,
         (slots, slot) -> {
           if (engine.slotMap().owned().contains(slot)) {
-            slots.setOwner(slot, targetId, engine.keyspace().keyCount(0, slot) > 0);
+            slots.setOwner(slot, targetId, engine.keyspace().keyCount(0, slot) > 0, atOnce -> {});
           }
         });
   }

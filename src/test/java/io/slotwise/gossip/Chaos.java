@@ -177,7 +177,7 @@ final class Chaos {
       node.run(
           protocol -> {
             protocol.slots().setImporting(slot, owner.id());
-            protocol.slots().setOwner(slot, node.id(), false);
+            protocol.slots().setOwner(slot, node.id(), false, done -> {});
           });
     }
   }

@@ -3,6 +3,7 @@ package io.slotwise.gossip;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.slot.SlotSet;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -16,6 +17,7 @@ class ClosedImportTest {
 
   private final Simulation simulation = new Simulation(1);
   private final Version keys = Version.after(null);
+  private final List<Boolean> answers = new ArrayList<>();
   private SimNode source;
   private SimNode target;
 
@@ -28,6 +30,8 @@ class ClosedImportTest {
     target.run(protocol -> protocol.slots().setImporting(SLOT, source.id()));
     source.run(protocol -> protocol.slots().setMigrating(SLOT, target.id()));
     target.data.change(target.data.memory.with(SLOT, keys).logged());
+    // It needs no new epoch, and so no majority, as for all but the first slot of a reshard.
+    raiseEpoch(target);
     simulation.runFor(1000);
   }
 
@@ -71,8 +75,37 @@ class ClosedImportTest {
     assertEndsWithTheKeys(source, heir);
   }
 
+  @Test
+  void aTargetThatIsCutOffTakesNoEpochToOverruleItsSuccessorWith() {
+    raiseEpoch(source);
+    SimNode heir = simulation.node("b1");
+    simulation.network.isolate(List.of(target));
+    target.run(protocol -> protocol.state.raiseCurrentEpoch(protocol.state.currentEpoch + 10));
+    assign(target, target);
+    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
+
+    simulation.network.heal();
+
+    simulation.awaitConvergence(LIMIT_MS);
+    assertThat(answers).containsExactly(false);
+    assertThat(target.view.myself().primaryId()).isEqualTo(heir.id());
+  }
+
+  @Test
+  void aSlotThatMovesOnIsNotImportedAgain() {
+    simulation.node("a1").crash();
+    assign(target, target);
+    simulation.runFor(1000);
+    assertThat(simulation.node("b1").view.caveats().open().taken()).isNotEmpty();
+
+    target.run(protocol -> protocol.slots().setMigrating(SLOT, simulation.node("c").id()));
+    simulation.runFor(200);
+
+    assertThat(simulation.node("b1").view.caveats().open().taken()).isEmpty();
+  }
+
   private void assign(SimNode node, SimNode owner) {
-    node.run(protocol -> protocol.slots().setOwner(SLOT, owner.id(), node == owner));
+    node.run(protocol -> protocol.slots().setOwner(SLOT, owner.id(), node == owner, answers::add));
   }
 
   private void raiseEpoch(SimNode node) {

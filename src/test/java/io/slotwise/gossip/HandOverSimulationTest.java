@@ -40,6 +40,12 @@ class HandOverSimulationTest {
     assertThatNoException().isThrownBy(new MoveChaos(91_995)::run);
   }
 
+  /** In this seed it is elected before it hears that its sibling has left, and taken a slot. */
+  @Test
+  void aReplicaBelievesThatASiblingHasTakenSlots() {
+    assertThatNoException().isThrownBy(new MoveChaos(85_727)::run);
+  }
+
   @Test
   void catchesASourceThatResumesOnATimeout() {
     assertCaught(

@@ -79,7 +79,8 @@ final class Scenario {
       case "forget" -> protocol.nodes().forget(id(words.get(1)));
       case "bump" -> protocol.nodes().bumpEpoch();
       case "import" -> protocol.slots().setImporting(parseInt(words.get(1)), id(words.get(2)));
-      case "assign" -> protocol.slots().setOwner(parseInt(words.get(1)), id(words.get(2)), false);
+      case "assign" ->
+          protocol.slots().setOwner(parseInt(words.get(1)), id(words.get(2)), false, done -> {});
       case "withhold" -> transfer.withhold(slots(words));
       case "resume" -> transfer.resume(slots(words));
       case "confirm" -> transfer.confirmPrimacy(this::onConfirmation);

@@ -7,6 +7,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A replica saves its win and tells nobody. Its old primary serves on, and must stay primary. */
 class UnheardWinnerTest {
@@ -51,6 +52,24 @@ class UnheardWinnerTest {
       simulation.node(name).crash();
       simulation.node(name).start();
     }
+
+    assertThePrimaryOutlastsTheWinner();
+  }
+
+  @ParameterizedTest(name = "the voters are replaced: {0}")
+  @ValueSource(booleans = {false, true})
+  void afterAPrimaryThatReturnsLate(boolean votersReplaced) {
+    form(3);
+    primary.crash();
+    silenceTheWinner(Silence.CRASH);
+    simulation.runFor(5 * Simulation.NODE_TIMEOUT_MS);
+    for (String name : votersReplaced ? List.of("b", "c") : List.<String>of()) {
+      SimNode heir = simulation.node(name + "1");
+      heir.run(protocol -> protocol.nodes().failover(FailoverMode.PLANNED));
+      simulation.await("the failover", 10_000, () -> simulation.node(name).view.myself().replica());
+      simulation.runFor(500);
+    }
+    primary.start();
 
     assertThePrimaryOutlastsTheWinner();
   }
