@@ -73,7 +73,10 @@ final class AofAppender {
   private long roundEndOffset;
 
   /** What the file last said, and what is still to be written of that. */
-  private AofHistory.@Nullable Note noted;
+  private volatile AofHistory.@Nullable Note noted;
+
+  /** Replies have waited from this offset on, and may not have before. Negative if they do not. */
+  private long promiseOffset = -1;
 
   private Slice unwrittenNote = new Slice();
   private volatile boolean noteUnsynced;
@@ -111,6 +114,12 @@ final class AofAppender {
 
   long lagBytes() {
     return isBroken() ? 0 : log.offset() - writtenOffset;
+  }
+
+  /** Whether the file says that replies wait for it. */
+  boolean promises() {
+    AofHistory.Note note = noted;
+    return note != null && note.repliesWait();
   }
 
   boolean isBroken() {
@@ -241,13 +250,27 @@ final class AofAppender {
     long endOffset = log.offset();
     // Asked after the offset, so that it covers every byte before that.
     AofHistory.Note note = listener.note();
-    if (!note.equals(noted)) {
-      annotate(note, /* closing= */ false);
+    if (!note.repliesWait()) {
+      promiseOffset = -1;
+    } else if (promiseOffset < 0) {
+      promiseOffset = log.offset();
     }
+    annotateIfNews(note);
     roundEndOffset = endOffset;
     writeUpTo(endOffset);
+    annotateIfNews(note);
     if (last) {
       annotate(note, /* closing= */ true);
+    }
+  }
+
+  /**
+   * A promise covers all that lies before it, so it waits for what was acknowledged without one.
+   */
+  private void annotateIfNews(AofHistory.Note wanted) throws IOException {
+    AofHistory.Note note = writtenOffset >= promiseOffset ? wanted : wanted.lazy();
+    if (!note.equals(noted)) {
+      annotate(note, /* closing= */ false);
     }
   }
 

@@ -34,6 +34,10 @@ final class AofHistory implements AofLoader.Listener {
 
   /** What an annotation says, apart from the offset. */
   record Note(Lineage lineage, boolean repliesWait) {
+    Note lazy() {
+      return new Note(lineage, false);
+    }
+
     Slice at(long offset, boolean closing) {
       String word = closing ? END : repliesWait ? ALWAYS : "lazy";
       return Slice.of("#SLOTWISE-HISTORY " + lineage + " " + offset + " " + word + "\r\n");
@@ -44,6 +48,7 @@ final class AofHistory implements AofLoader.Listener {
   private final ChangeLog log;
   private boolean located;
   private boolean repliesWaited;
+  private boolean endsLazy;
 
   /** No annotation says that this node has written what follows. */
   private boolean opening;
@@ -81,6 +86,7 @@ final class AofHistory implements AofLoader.Listener {
     boolean continues = located && lineage.contains(history.lineage().latest().id(), 0);
     opening = words.group(3).equals(END);
     repliesWaited = words.group(3).equals(ALWAYS);
+    endsLazy = !repliesWaited && !opening;
     if (located && offset == log.offset()) {
       history.continueIn(lineage);
     } else if (continues || lineage.contains(editedId, 0)) {
@@ -101,6 +107,11 @@ final class AofHistory implements AofLoader.Listener {
     } else if (located) {
       log.mirror(encoded, database);
     }
+  }
+
+  /** Whether the node ended without closing the file, while replies did not wait for it. */
+  boolean endsLazy() {
+    return endsLazy;
   }
 
   /** Called once every part has been loaded; see {@link AofLapse} for the argument. */

@@ -23,6 +23,7 @@ final class AofLapse {
   private static final String DIVERGED = "diverged\n";
 
   private final AofDirectory directory;
+  private long marks;
 
   AofLapse(AofDirectory directory) {
     this.directory = directory;
@@ -48,6 +49,7 @@ final class AofLapse {
 
   /** Takes no room on the disk. */
   synchronized void mark() {
+    marks++;
     try {
       if (Files.exists(directory.source()) && !isMarked()) {
         Files.createFile(path());
@@ -69,8 +71,16 @@ final class AofLapse {
     }
   }
 
-  synchronized void clear() throws IOException {
-    Files.deleteIfExists(path());
+  /** Counts the calls of {@link #mark}. */
+  synchronized long marks() {
+    return marks;
+  }
+
+  /** Does nothing if there has been reason for a mark since that count. */
+  synchronized void clear(long marksBefore) throws IOException {
+    if (marks == marksBefore) {
+      Files.deleteIfExists(path());
+    }
   }
 
   private boolean says(String verdict) {

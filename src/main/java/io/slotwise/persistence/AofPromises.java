@@ -71,6 +71,12 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     return appender != null && !appender.isBroken();
   }
 
+  /** Whether the file still says that replies wait, though they do not. */
+  boolean isOverstated() {
+    AofAppender appender = writing;
+    return !fenced && appender != null && appender.promises();
+  }
+
   boolean isListed() {
     return listed != null;
   }

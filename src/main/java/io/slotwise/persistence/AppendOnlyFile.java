@@ -99,6 +99,15 @@ final class AppendOnlyFile implements AutoCloseable {
     return lapse.isMarked();
   }
 
+  /**
+   * The file is about to say that replies wait, which must not vouch for what a crash has cost it.
+   */
+  void keepDoubt() {
+    if (config.get(APPENDFSYNC) == FsyncPolicy.ALWAYS) {
+      lapse.mark();
+    }
+  }
+
   /** For the job thread, after each save of the RDB file. */
   void snapshotSaved() {
     if (switchedOff) {
@@ -338,12 +347,13 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   private void switchToBase(Cut cut, List<Part> parts) throws IOException {
+    long marks = lapse.marks();
     files.write(cut, directory.pathOf(parts.get(0)));
     directory.switchTo(new AofManifest(parts));
     switchedOff = !isEnabled();
     changesAtStart = -1;
-    if (!switchedOff) {
-      lapse.clear();
+    if (!switchedOff && !promises.isOverstated()) {
+      lapse.clear(marks);
     }
     extent = new Extent(directory.sizeBytes(parts.subList(0, 1)), cut.offset());
   }

@@ -227,6 +227,9 @@ public final class Persistence implements Feature, Storage {
       AofHistory history = new AofHistory(engine);
       appendOnly.load(history);
       history.finish(appendOnly.hasLapsed());
+      if (history.endsLazy()) {
+        appendOnly.keepDoubt();
+      }
     } else if (loadSnapshot()) {
       source = snapshot.path();
     } else {
