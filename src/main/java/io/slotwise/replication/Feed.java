@@ -47,8 +47,8 @@ final class Feed {
   private volatile @Nullable LogReader tail;
   private volatile long ackedOffset = UNCONFIRMED;
 
-  /** Its replica may have come back on another link, and must not count twice. */
-  private volatile boolean doubted;
+  /** Its replica may have come back on another link when the log stood here. */
+  private volatile long doubtedOffset = UNCONFIRMED;
 
   private volatile long ackedNanos = System.nanoTime();
   private volatile boolean closed;
@@ -76,12 +76,16 @@ final class Feed {
   }
 
   boolean has(long offset) {
-    return isInSync() && !doubted && ackedOffset >= offset;
+    return isInSync() && ackedOffset >= offset;
   }
 
-  /** Stops counting until the next acknowledgement, which a link that is half open never brings. */
-  void doubt() {
-    doubted = true;
+  /** Stops counting until it confirms more than the offset, which an abandoned link never does. */
+  void doubt(long offset) {
+    doubtedOffset = offset;
+  }
+
+  boolean isDoubted() {
+    return ackedOffset <= doubtedOffset;
   }
 
   long ackedOffset() {
@@ -143,7 +147,6 @@ final class Feed {
       // Nobody can have more than was sent.
       ackedOffset = Math.max(ackedOffset, Math.min(offset, reader.offset()));
       ackedNanos = System.nanoTime();
-      doubted = false;
     }
   }
 

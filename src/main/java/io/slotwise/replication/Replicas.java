@@ -76,6 +76,7 @@ final class Replicas {
   long requestAcks() {
     long offset = log.offset();
     if (!feeds.isEmpty()) {
+
       askedOffset = log.append(GET_ACK);
     }
     return offset;
@@ -85,7 +86,7 @@ final class Replicas {
   int countHaving(long offset) {
     int count = 0;
     for (Feed feed : feeds) {
-      count += feed.has(offset) ? 1 : 0;
+      count += feed.has(offset) && !feed.isDoubted() ? 1 : 0;
     }
     return count;
   }
@@ -236,7 +237,12 @@ final class Replicas {
       if (!who.nodeId.isEmpty() && who.nodeId.equals(other.introduction.nodeId)) {
         other.close();
       } else if (who.nodeId.isEmpty() && who.port != 0 && who.port == other.introduction.port) {
-        other.doubt();
+        other.doubt(log.offset());
+        if (!WritePause.isInForce(engine)) {
+          // An answer does not cover its own request, so it takes two to get beyond.
+          requestAcks();
+          requestAcks();
+        }
       }
     }
     feeds.add(feed);
