@@ -22,7 +22,7 @@ sealed interface Body {
    * Only between Slotwise nodes: the sender's ledger, what it has of the receiver's, and for its
    * own replicas its open slots.
    */
-  record MoveReport(MoveLedger ledger, long echoedRevision, OpenSlots open) {}
+  record MoveReport(MoveLedger ledger, long echoedRevision, OpenSlots open, OpenVotes votes) {}
 
   record Ban(String nodeId, long seconds) {}
 

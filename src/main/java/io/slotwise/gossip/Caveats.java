@@ -1,7 +1,6 @@
 package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
-import java.util.Map;
 import java.util.Set;
 
 /**
@@ -11,7 +10,5 @@ import java.util.Set;
  * @param unclaimed slots that are still routed to a node whose config epoch does not defend them
  * @param hearsay the nodes whose config epoch was learnt without its claim
  * @param open on a replica its primary's, and on a primary those that its own line does not show
- * @param votes by its id, the epoch of each vote for a replica that may be an {@link UnheardWinner}
  */
-public record Caveats(
-    SlotSet unclaimed, Set<String> hearsay, OpenSlots open, Map<String, Long> votes) {}
+public record Caveats(SlotSet unclaimed, Set<String> hearsay, OpenSlots open, OpenVotes votes) {}

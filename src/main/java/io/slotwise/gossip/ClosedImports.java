@@ -31,6 +31,23 @@ final class ClosedImports {
     return slots;
   }
 
+  /** Ends the imports that a predecessor has ended while it was being replaced; returns those. */
+  SlotSet inherit(SlotSet claimed) {
+    SlotSet slots =
+        SlotSet.of(
+            state.importing.keySet().stream()
+                .mapToInt(slot -> slot)
+                .filter(claimed::contains)
+                .toArray());
+    if (!slots.isEmpty()) {
+      state.note("Taking slots " + slots + ", which the last primary was given");
+      slots.stream().forEach(slot -> state.taken.put(slot, state.importing.remove(slot)));
+      ownership.assign(slots, state.myself);
+      state.openSlotsChanged();
+    }
+    return slots;
+  }
+
   void tick() {
     int before = state.taken.size();
     if (before == 0) {

@@ -31,6 +31,7 @@ public final class ClusterProtocol {
   private final HandOver handOver;
   private final UnheardWinner unheardWinner;
   private final ClosedImports closedImports;
+  private final SlotClaims claims;
   private final SlotAdministration slots;
   private final NodeAdministration nodes;
   private final Inbox inbox;
@@ -55,7 +56,7 @@ public final class ClusterProtocol {
     membership = new Membership(state, links, messenger);
     Ownership ownership = new Ownership(state);
     closedImports = new ClosedImports(state, ownership);
-    SlotClaims claims = new SlotClaims(state, ownership, messenger, closedImports);
+    claims = new SlotClaims(state, ownership, messenger, closedImports);
     failures = new FailureDetector(state, messenger);
     availability = new Availability(state);
     election = new Election(state, ownership, messenger);
@@ -115,6 +116,7 @@ public final class ClusterProtocol {
     manualFailover.tick();
     replicaMigration.tick();
     closedImports.tick();
+    claims.tick();
     messenger.tick();
     // Clients are told of a replica only once it has data, so that is worth telling at once.
     boolean synced = state.copy.isSynced();

@@ -7,6 +7,7 @@ import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 
 /**
  * Reads {@link Wire} frames. Ids, addresses and host names are validated here, because they end up
@@ -145,7 +146,19 @@ public final class MessageDecoder {
       } else if (type == Wire.EXTENSION_MOVES && dataBytes > Wire.MOVES_HEAD_BYTES) {
         moves = moveReport(dataBytes - Wire.MOVES_HEAD_BYTES);
       } else if (type == Wire.EXTENSION_OPEN_SLOTS && moves != null) {
-        moves = new Body.MoveReport(moves.ledger(), moves.echoedRevision(), openSlots(dataBytes));
+        moves =
+            new Body.MoveReport(
+                moves.ledger(),
+                moves.echoedRevision(),
+                parsed(OpenSlots::parse, dataBytes, "open slots"),
+                moves.votes());
+      } else if (type == Wire.EXTENSION_OPEN_VOTES && moves != null) {
+        moves =
+            new Body.MoveReport(
+                moves.ledger(),
+                moves.echoedRevision(),
+                moves.open(),
+                parsed(OpenVotes::parse, dataBytes, "votes"));
       }
       frame.position(end);
     }
@@ -155,19 +168,16 @@ public final class MessageDecoder {
   private Body.MoveReport moveReport(int textBytes) throws MalformedFrameException {
     long echoedRevision = frame.getLong();
     boolean firm = frame.get() != 0;
-    try {
-      return new Body.MoveReport(
-          MoveLedger.parse(text(textBytes), firm), echoedRevision, OpenSlots.NONE);
-    } catch (IllegalArgumentException e) {
-      throw new MalformedFrameException("invalid slot moves");
-    }
+    MoveLedger ledger = parsed(text -> MoveLedger.parse(text, firm), textBytes, "slot moves");
+    return new Body.MoveReport(ledger, echoedRevision, OpenSlots.NONE, OpenVotes.NONE);
   }
 
-  private OpenSlots openSlots(int textBytes) throws MalformedFrameException {
+  private <T> T parsed(Function<String, T> parser, int textBytes, String what)
+      throws MalformedFrameException {
     try {
-      return OpenSlots.parse(text(textBytes));
+      return parser.apply(text(textBytes));
     } catch (IllegalArgumentException e) {
-      throw new MalformedFrameException("invalid open slots");
+      throw new MalformedFrameException("invalid " + what);
     }
   }
 

@@ -54,7 +54,8 @@ public final class MessageEncoder {
     return moves == null
         ? 0
         : extensionBytes(Wire.MOVES_HEAD_BYTES + moves.ledger().text().length())
-            + textBytes(moves.open().text());
+            + textBytes(moves.open().text())
+            + textBytes(moves.votes().text());
   }
 
   /** The extension's head, the data and at least one NUL, in whole words of eight bytes. */
@@ -108,12 +109,17 @@ public final class MessageEncoder {
     Body.MoveReport moves = heartbeat.moves();
     if (moves != null) {
       String open = moves.open().text();
-      addExtension(frame, Wire.EXTENSION_MOVES, movesBytes(moves) - textBytes(open))
+      String votes = moves.votes().text();
+      addExtension(
+              frame, Wire.EXTENSION_MOVES, movesBytes(moves) - textBytes(open) - textBytes(votes))
           .putLong(moves.echoedRevision())
           .put((byte) (moves.ledger().firm() ? 1 : 0))
           .put(ascii(moves.ledger().text()));
       if (!open.isEmpty()) {
         addExtension(frame, Wire.EXTENSION_OPEN_SLOTS, textBytes(open)).put(ascii(open));
+      }
+      if (!votes.isEmpty()) {
+        addExtension(frame, Wire.EXTENSION_OPEN_VOTES, textBytes(votes)).put(ascii(votes));
       }
     }
   }

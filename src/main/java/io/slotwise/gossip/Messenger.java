@@ -45,7 +45,8 @@ final class Messenger {
         : new Body.MoveReport(
             state.ledger,
             receiver.ledger == null ? 0 : receiver.ledger.revision(),
-            receiver.primary == state.myself ? OpenSlots.of(state) : OpenSlots.NONE);
+            receiver.primary == state.myself ? OpenSlots.of(state) : OpenSlots.NONE,
+            receiver.primary == state.myself ? OpenVotes.of(state) : OpenVotes.NONE);
   }
 
   /** Tells nodes how things stand, with a PONG that answers nothing. */

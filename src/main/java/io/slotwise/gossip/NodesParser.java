@@ -12,7 +12,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -45,7 +45,7 @@ public final class NodesParser {
   private final Set<String> described = new HashSet<>();
   private final Map<Integer, String> migrating = new HashMap<>();
   private final Map<Integer, String> importing = new HashMap<>();
-  private final Map<String, Long> votes = new TreeMap<>();
+  private OpenVotes votes = OpenVotes.NONE;
   private SlotSet assigned = SlotSet.EMPTY;
   private SlotSet withheld = SlotSet.EMPTY;
   private SlotSet unclaimed = SlotSet.EMPTY;
@@ -96,10 +96,11 @@ public final class NodesParser {
         case "unclaimed" -> unclaimed = ranges(value);
         case "hearsay" -> hearsay = Set.copyOf(List.of(lowerCase(value).split(",", -1)));
 
-        case "open" -> open = openSlots(value);
-        case "votes" -> List.of(lowerCase(value).split(",", -1)).forEach(this::vote);
-        case "moves" -> ledger = ledger(value);
-        case "shard" -> shard = shard(lowerCase(value));
+        case "open" -> open = parsed(OpenSlots::parse, lowerCase(value), "open slots");
+        case "votes" -> votes = parsed(OpenVotes::parse, lowerCase(value), "votes");
+        case "moves" ->
+            ledger = parsed(text -> MoveLedger.parse(text, /* firm= */ false), value, "slot moves");
+        case "shard" -> shard = parsed(ShardRecord::parse, lowerCase(value), "shard record");
         default -> {
           // A later version's variable, which Redis would skip too.
         }
@@ -111,33 +112,11 @@ public final class NodesParser {
     return SlotSet.of(Stream.of(text.split(",", -1)).map(this::range).toList());
   }
 
-  private MoveLedger ledger(String text) {
+  private <T> T parsed(Function<String, T> parser, String text, String what) {
     try {
-      return MoveLedger.parse(text, /* firm= */ false);
+      return parser.apply(text);
     } catch (IllegalArgumentException e) {
-      throw fault("invalid slot moves");
-    }
-  }
-
-  private OpenSlots openSlots(String text) {
-    try {
-      return OpenSlots.parse(lowerCase(text));
-    } catch (IllegalArgumentException e) {
-      throw fault("invalid open slots");
-    }
-  }
-
-  private void vote(String text) {
-    String[] fields = text.split(":", -1);
-    require(fields.length == 2 && NodeIds.isValid(fields[0]), "invalid vote");
-    votes.put(fields[0], number(fields[1]));
-  }
-
-  private ShardRecord shard(String text) {
-    try {
-      return ShardRecord.parse(text);
-    } catch (IllegalArgumentException e) {
-      throw fault("invalid shard record");
+      throw fault("invalid " + what);
     }
   }
 

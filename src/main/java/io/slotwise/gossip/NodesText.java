@@ -27,11 +27,7 @@ public final class NodesText {
         + variable("unclaimed", view.caveats().unclaimed().toString())
         + variable("hearsay", String.join(" ", new TreeSet<>(view.caveats().hearsay())))
         + variable("open", view.caveats().open().text())
-        + variable(
-            "votes",
-            view.caveats().votes().entrySet().stream()
-                .map(vote -> vote.getKey() + ":" + vote.getValue())
-                .collect(Collectors.joining(" ")))
+        + variable("votes", view.caveats().votes().text())
         + "\n";
   }
 

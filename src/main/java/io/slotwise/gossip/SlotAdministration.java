@@ -4,6 +4,7 @@ import io.slotwise.slot.SlotRange;
 import io.slotwise.slot.SlotSet;
 import java.util.BitSet;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 
@@ -61,18 +62,46 @@ public final class SlotAdministration {
     }
   }
 
-  public void setMigrating(int slot, String targetId) {
+  /**
+   * {@code SETSLOT MIGRATING}. A slot that has only just come may still be won back by its source's
+   * replica, which the next target would not be ready for, so a majority must know of it first.
+   *
+   * @param done as for {@link #setOwner}
+   */
+  public void setMigrating(int slot, String targetId, Consumer<Boolean> done) {
     requirePrimary();
     if (!state.myself.slots.contains(slot)) {
       throw new RefusedException("I'm not the owner of hash slot " + slot);
     }
-    state.migrating.put(slot, counterpart(targetId));
-    state.taken.remove(slot);
-    state.openSlotsChanged();
+    Peer target = counterpart(targetId);
+    Runnable open =
+        () -> {
+          state.migrating.put(slot, target);
+          state.taken.remove(slot);
+          state.openSlotsChanged();
+        };
+    Peer source = state.taken.get(slot);
+    if (source == null || state.replicasOf(source).isEmpty()) {
+      open.run();
+      done.accept(true);
+      return;
+    }
+    confirm(
+        epoch -> {
+          boolean opening =
+              epoch.isPresent()
+                  && state.myself.slots.contains(slot)
+                  && state.find(targetId) == target;
+          if (opening) {
+            open.run();
+          }
+          done.accept(opening);
+        });
   }
 
   public void setImporting(int slot, String sourceId) {
     requirePrimary();
+    requireNoSuccessor();
     if (state.myself.slots.contains(slot)) {
       throw new RefusedException("I'm already the owner of hash slot " + slot);
     }
@@ -91,20 +120,24 @@ public final class SlotAdministration {
 
   /**
    * {@code SETSLOT NODE}; {@code holdsKeys} is whether this node has any in the slot. The end of an
-   * import may need a new epoch. That would defend every slot of this node, also against a replica
-   * that has replaced it unheard, so with replicas a majority must confirm it first.
+   * import may need a new epoch, which would defend every slot of this node, also against a replica
+   * that has replaced it unheard. And a successor must know of the import. Unless neither is in
+   * doubt, a majority and the replicas confirm this node first.
    *
-   * @param done told whether the slot has been assigned, at once or within the node timeout
+   * @param done told whether the change has been made, at once or within two node timeouts
    */
   public void setOwner(int slot, String ownerId, boolean holdsKeys, Consumer<Boolean> done) {
     requirePrimary();
     Peer myself = state.myself;
+    boolean endsImport = ownerId.equals(myself.id) && state.importing.containsKey(slot);
+    if (endsImport) {
+      requireNoSuccessor();
+    }
     boolean needsEpoch =
-        ownerId.equals(myself.id)
-            && state.importing.containsKey(slot)
+        endsImport
             && state.peers().stream()
                 .anyMatch(peer -> peer.isPrimary() && peer.configEpoch >= myself.configEpoch);
-    if (!needsEpoch || state.replicasOf(myself).isEmpty()) {
+    if (!endsImport || state.replicasOf(myself).isEmpty() || (!needsEpoch && state.ledger.firm())) {
       assign(slot, ownerId, holdsKeys);
       if (needsEpoch) {
         ownership.bumpEpoch();
@@ -112,17 +145,35 @@ public final class SlotAdministration {
       done.accept(true);
       return;
     }
-    transfer.confirmPrimacy(
-        outcome -> {
+    confirm(
+        epoch -> {
           boolean taking =
-              outcome.isPresent()
+              epoch.isPresent()
                   && (state.importing.containsKey(slot) || myself.slots.contains(slot));
           if (taking) {
-            state.raiseConfigEpoch(myself, outcome.getAsLong());
+            state.raiseConfigEpoch(myself, epoch.getAsLong());
             assign(slot, ownerId, holdsKeys);
           }
           done.accept(taking);
         });
+  }
+
+  /** A replica that has just died holds the first attempt up until it is marked as failed. */
+  private void confirm(Consumer<OptionalLong> outcome) {
+    transfer.confirmPrimacy(
+        first -> {
+          if (first.isPresent()) {
+            outcome.accept(first);
+          } else {
+            transfer.confirmPrimacy(outcome);
+          }
+        });
+  }
+
+  private void requireNoSuccessor() {
+    if (state.successor != null) {
+      throw new RefusedException("This primary has been replaced by " + state.successor);
+    }
   }
 
   private void assign(int slot, String ownerId, boolean holdsKeys) {

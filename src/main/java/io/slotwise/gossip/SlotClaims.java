@@ -17,6 +17,7 @@ final class SlotClaims {
   private final Ownership ownership;
   private final Messenger messenger;
   private final ClosedImports closedImports;
+  private long undisputedMs;
 
   SlotClaims(
       ClusterState state, Ownership ownership, Messenger messenger, ClosedImports closedImports) {
@@ -58,6 +59,27 @@ final class SlotClaims {
     long known = owner.configEpoch;
     if (update.configEpoch() > known || (update.configEpoch() == known && owner.epochIsHearsay)) {
       applyClaim(owner, update.configEpoch(), update.slots());
+    }
+  }
+
+  /** A replaced primary with slots that its successor does not want is a shard of its own. */
+  void tick() {
+    if (state.successor == null
+        || !state.up
+        || state.rejoining
+        || !state.ledger.moves().isEmpty()) {
+      undisputedMs = state.nowMs;
+    } else if (state.since(undisputedMs) > 2 * state.nodeTimeoutMs() && state.myself.isVoter()) {
+      state.note(
+          "Going on alone with slots "
+              + state.myself.slots
+              + ", beside the successor "
+              + state.successor);
+      state.successor = null;
+      state.copy.foundShard();
+      state.hasNews = true;
+      state.emit(
+          new Effect.DropKeys(SlotSet.range(0, SlotSet.SLOT_COUNT - 1).minus(state.myself.slots)));
     }
   }
 
@@ -105,6 +127,9 @@ final class SlotClaims {
       if (defends(rival, claimant, epoch) && rival.slots.intersects(won)) {
         won = won.minus(rival.claimed()).minus(offeredUnderItsEpoch(state, rival));
       }
+    }
+    if (state.leadsShard() && state.copy.isShardOf(claimant) && epoch < state.myself.configEpoch) {
+      won = won.minus(closedImports.inherit(won));
     }
     award(won.minus(leftToOperator(claimant)), claimant);
   }

@@ -38,16 +38,6 @@ final class UnheardWinner {
         && replica.heardMs <= replica.grantedMs + Election.voteLifeMs(state);
   }
 
-  /** Takes up a vote from before a restart, as if it had just been cast. */
-  static void restoreVote(ClusterState state, String replicaId, long epoch) {
-    Peer replica = state.find(replicaId);
-    if (replica != null) {
-      replica.grantedEpoch = epoch;
-      replica.grantedMs = state.nowMs;
-      replica.shardPrimary().votedMs = state.nowMs;
-    }
-  }
-
   /** Whether a majority has said, since the given time, that nobody can have won. */
   static boolean isRuledOut(ClusterState state, long sinceMs) {
     return state.hasMajority(

@@ -5,7 +5,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** Converts between the protocol's mutable state and its immutable {@link ClusterView}. */
@@ -57,7 +56,7 @@ final class Views {
     } else if (!open.equals(OpenSlots.NONE)) {
       state.myself.primary.openSlots = open;
     }
-    saved.caveats().votes().forEach((id, epoch) -> UnheardWinner.restoreVote(state, id, epoch));
+    saved.caveats().votes().adopt(state);
     state.currentEpoch = saved.currentEpoch();
     state.lastVoteEpoch = saved.lastVoteEpoch();
     state.withheld = saved.withheld();
@@ -67,7 +66,7 @@ final class Views {
   private static Caveats caveats(ClusterState state) {
     SlotSet unclaimed = SlotSet.EMPTY;
     Set<String> hearsay = new HashSet<>();
-    Map<String, Long> votes = new TreeMap<>();
+
     for (Peer peer : state.peers()) {
       if (!peer.unclaimed.isEmpty()) {
         unclaimed = unclaimed.union(peer.unclaimed.minus(SlotClaims.claimOf(state, peer)));
@@ -75,16 +74,14 @@ final class Views {
       if (peer.epochIsHearsay && peer.isPrimary()) {
         hearsay.add(peer.id);
       }
-      if (UnheardWinner.mayHaveWon(state, peer)) {
-        votes.put(peer.id, peer.grantedEpoch);
-      }
     }
     Peer primary = state.myself.primary;
     OpenSlots open =
         primary == null
             ? new OpenSlots(Map.of(), Map.of(), OpenSlots.byNode(state.taken))
             : primary.openSlots;
-    return new Caveats(unclaimed, Set.copyOf(hearsay), open == null ? OpenSlots.NONE : open, votes);
+    return new Caveats(
+        unclaimed, Set.copyOf(hearsay), open == null ? OpenSlots.NONE : open, OpenVotes.of(state));
   }
 
   private static NodeInfo describe(ClusterState state, Peer node) {

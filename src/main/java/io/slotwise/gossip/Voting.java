@@ -31,8 +31,8 @@ final class Voting {
       return;
     }
     if (state.myself.replica) {
-      // Its primary may be voting, and this node may have to answer for that as the successor.
-      noteVote(candidate, primary, request.currentEpoch());
+      // Its primary may vote, and fail before it has told of that.
+      OpenVotes.note(state, candidate, request.currentEpoch());
     }
     if (!state.myself.isVoter()) {
       return;
@@ -45,16 +45,9 @@ final class Voting {
     }
     state.lastVoteEpoch = state.currentEpoch;
     primary.votedFor = candidate;
-    noteVote(candidate, primary, state.currentEpoch);
+    OpenVotes.note(state, candidate, state.currentEpoch);
     state.note("Voted for " + candidate + " in epoch " + state.currentEpoch);
     messenger.send(candidate, MessageType.AUTH_ACK, Body.NONE);
-  }
-
-  private void noteVote(Peer candidate, Peer primary, long epoch) {
-    primary.votedMs = state.nowMs;
-    candidate.grantedEpoch = Math.max(candidate.grantedEpoch, epoch);
-    candidate.grantedMs = state.nowMs;
-    state.changedDurably();
   }
 
   private @Nullable String objection(Peer candidate, Peer primary, Header request) {

@@ -63,6 +63,9 @@ final class Wire {
   /** Ours, after that one: the text of {@link OpenSlots}, unless there are none. */
   static final int EXTENSION_OPEN_SLOTS = 0x536d;
 
+  /** Likewise for {@link OpenVotes}. */
+  static final int EXTENSION_OPEN_VOTES = 0x536e;
+
   static final int MOVES_HEAD_BYTES = Long.BYTES + 1;
 
   private Wire() {}

@@ -14,6 +14,8 @@ import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Request;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 
@@ -64,7 +66,15 @@ final class ClassicExport {
   private void moveGroup(TargetLink link, SlotSet group) {
     String targetId = move.plan.targetId();
     setOnTarget(link, group, "IMPORTING", move.plan.sourceId());
-    setHere(group, (slots, slot) -> slots.setMigrating(slot, targetId));
+    List<CompletableFuture<Boolean>> opened = new ArrayList<>();
+    setHere(
+        group,
+        (slots, slot) -> {
+          CompletableFuture<Boolean> done = new CompletableFuture<>();
+          opened.add(done);
+          slots.setMigrating(slot, targetId, done::complete);
+        });
+    awaitOpen(opened);
     group.stream().forEach(slot -> empty(link, slot));
     // No key is born in a migrating slot, so these stay empty. The target must claim them first.
     setOnTarget(link, group, "NODE", targetId);
@@ -75,6 +85,16 @@ final class ClassicExport {
             slots.setOwner(slot, targetId, engine.keyspace().keyCount(0, slot) > 0, atOnce -> {});
           }
         });
+  }
+
+  private void awaitOpen(List<CompletableFuture<Boolean>> opened) {
+    for (CompletableFuture<Boolean> done : opened) {
+      if (!done.completeOnTimeout(false, site.peerTimeoutMs(), TimeUnit.MILLISECONDS).join()) {
+        throw TransferException.stopped("no majority has confirmed that the source is a primary");
+      }
+    }
+    // An empty operation ends after the one that has opened the slots.
+    setHere(SlotSet.EMPTY, (slots, slot) -> {});
   }
 
   private void setOnTarget(TargetLink link, SlotSet group, String action, String nodeId) {

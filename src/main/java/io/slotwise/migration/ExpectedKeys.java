@@ -91,7 +91,10 @@ final class ExpectedKeys implements Guard {
 
   /** A source that has been replaced, and does not know yet, has old keys. */
   private void requireSource(String sourceId, Set<Slice> names) {
-    if (!engine.isClusterEnabled() || site.bus().view().node(sourceId).isEmpty()) {
+    // A replica refuses the keys themselves, for good.
+    if (!engine.isClusterEnabled()
+        || engine.isReplica()
+        || site.bus().view().node(sourceId).isEmpty()) {
       return;
     }
     SlotMap map = engine.slotMap();

@@ -28,7 +28,7 @@ class ClosedImportTest {
     source = simulation.node("a");
     target = simulation.node("b");
     target.run(protocol -> protocol.slots().setImporting(SLOT, source.id()));
-    source.run(protocol -> protocol.slots().setMigrating(SLOT, target.id()));
+    source.run(protocol -> protocol.slots().setMigrating(SLOT, target.id(), done -> {}));
     target.data.change(target.data.memory.with(SLOT, keys).logged());
     // It needs no new epoch, and so no majority, as for all but the first slot of a reshard.
     raiseEpoch(target);
@@ -98,10 +98,56 @@ class ClosedImportTest {
     simulation.runFor(1000);
     assertThat(simulation.node("b1").view.caveats().open().taken()).isNotEmpty();
 
-    target.run(protocol -> protocol.slots().setMigrating(SLOT, simulation.node("c").id()));
-    simulation.runFor(200);
-
+    target.run(
+        protocol -> protocol.slots().setMigrating(SLOT, simulation.node("c").id(), done -> {}));
+    simulation.runFor(1000);
     assertThat(simulation.node("b1").view.caveats().open().taken()).isEmpty();
+  }
+
+  @Test
+  void aSlotThatNoMajorityKnowsOfDoesNotMoveOn() {
+    simulation.network.isolate(List.of(source, target, simulation.node("b1")));
+    assign(target, target);
+    assign(source, target);
+
+    target.run(
+        protocol -> protocol.slots().setMigrating(SLOT, simulation.node("c").id(), answers::add));
+
+    simulation.await("the answer", LIMIT_MS, () -> answers.size() == 3);
+    assertThat(answers).containsExactly(true, true, false);
+  }
+
+  @Test
+  void aSuccessorTakesWhatItsPrimaryWasGivenAtTheLastMoment() {
+    SimNode heir = simulation.node("b1");
+    simulation.network.isolate(List.of(target));
+    assign(target, target);
+    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
+
+    simulation.network.heal();
+
+    simulation.await(
+        "the demotion", LIMIT_MS, () -> heir.id().equals(target.view.myself().primaryId()));
+    assertThat(heir.view.myself().slots().contains(SLOT)).isTrue();
+    assertThat(heir.data.memory.of(SLOT)).isSameAs(keys);
+  }
+
+  @Test
+  void aReplacedPrimaryWithASlotOfItsOwnFoundsAShardWithoutTheOtherKeys() {
+    SimNode heir = simulation.node("b1");
+    int other = 6000;
+    target.data.change(target.data.memory.with(other, keys).logged());
+    simulation.network.isolate(List.of(target));
+    target.run(protocol -> protocol.transfer().take(SlotSet.of(1), 0));
+    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
+
+    simulation.network.heal();
+
+    simulation.await(
+        "the new shard", LIMIT_MS, () -> target.view.shard().id() != heir.view.shard().id());
+    simulation.awaitConvergence(LIMIT_MS);
+    assertThat(target.view.myself().slots()).isEqualTo(SlotSet.of(1));
+    assertThat(target.data.memory.of(other)).isNull();
   }
 
   private void assign(SimNode node, SimNode owner) {

@@ -52,7 +52,8 @@ class MessageCodecTest {
                 new Body.MoveReport(
                     MoveLedger.EMPTY,
                     4,
-                    OpenSlots.parse(">" + OTHER + ":1-3 7;<" + SENDER + ":9")))),
+                    OpenSlots.parse(">" + OTHER + ":1-3 7;<" + SENDER + ":9"),
+                    OpenVotes.parse(OTHER + ":7")))),
         new Message(MessageType.FAIL, HEADER, new Body.Failure(OTHER)),
         new Message(MessageType.UPDATE, HEADER, new Body.Update(OTHER, 3, SlotSet.range(5, 99))),
         new Message(MessageType.AUTH_REQUEST, HEADER, Body.NONE));

@@ -60,8 +60,11 @@ class UnheardWinnerTest {
   @ValueSource(booleans = {false, true})
   void afterAPrimaryThatReturnsLate(boolean votersReplaced) {
     form(3);
+    List<SimNode> absent = List.of(simulation.node("b1"), simulation.node("c1"));
+    absent.forEach(SimNode::crash);
     primary.crash();
     silenceTheWinner(Silence.CRASH);
+    absent.forEach(SimNode::start);
     simulation.runFor(5 * Simulation.NODE_TIMEOUT_MS);
     for (String name : votersReplaced ? List.of("b", "c") : List.<String>of()) {
       SimNode heir = simulation.node(name + "1");
