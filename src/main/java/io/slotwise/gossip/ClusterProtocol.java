@@ -31,7 +31,7 @@ public final class ClusterProtocol {
   private final HandOver handOver;
   private final UnheardWinner unheardWinner;
   private final ClosedImports closedImports;
-  private final SlotClaims claims;
+  private final ReplacedPrimary replacedPrimary;
   private final SlotAdministration slots;
   private final NodeAdministration nodes;
   private final Inbox inbox;
@@ -56,7 +56,7 @@ public final class ClusterProtocol {
     membership = new Membership(state, links, messenger);
     Ownership ownership = new Ownership(state);
     closedImports = new ClosedImports(state, ownership);
-    claims = new SlotClaims(state, ownership, messenger, closedImports);
+    SlotClaims claims = new SlotClaims(state, ownership, messenger, closedImports);
     failures = new FailureDetector(state, messenger);
     availability = new Availability(state);
     election = new Election(state, ownership, messenger);
@@ -65,6 +65,7 @@ public final class ClusterProtocol {
     replicaMigration = new ReplicaMigration(state, ownership);
     transfer = new SlotTransfer(state, ownership, claims, messenger);
     handOver = new HandOver(state, messenger, claims, transfer);
+    replacedPrimary = new ReplacedPrimary(state);
     unheardWinner = new UnheardWinner(state, messenger, transfer);
     slots = new SlotAdministration(state, ownership, transfer);
     nodes =
@@ -116,7 +117,7 @@ public final class ClusterProtocol {
     manualFailover.tick();
     replicaMigration.tick();
     closedImports.tick();
-    claims.tick();
+    replacedPrimary.tick();
     messenger.tick();
     // Clients are told of a replica only once it has data, so that is worth telling at once.
     boolean synced = state.copy.isSynced();

@@ -114,9 +114,7 @@ record Inbox(
     heartbeat.rumors().forEach(rumor -> onRumor(sender, rumor));
     if (heartbeat.moves() != null) {
       handOver.onHeartbeat(sender, header, heartbeat.moves());
-      if (sender == state.myself.primary) {
-        heartbeat.moves().votes().adopt(state);
-      }
+      heartbeat.moves().votes().adopt(state);
     }
     heartbeat.bans().forEach(membership::obey);
   }

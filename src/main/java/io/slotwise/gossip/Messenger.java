@@ -46,7 +46,7 @@ final class Messenger {
             state.ledger,
             receiver.ledger == null ? 0 : receiver.ledger.revision(),
             receiver.primary == state.myself ? OpenSlots.of(state) : OpenSlots.NONE,
-            receiver.primary == state.myself ? OpenVotes.of(state) : OpenVotes.NONE);
+            OpenVotes.toTell(state, receiver));
   }
 
   /** Tells nodes how things stand, with a PONG that answers nothing. */

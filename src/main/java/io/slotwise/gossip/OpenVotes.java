@@ -5,8 +5,8 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
- * The votes that may have made an {@link UnheardWinner}. They are kept in nodes.conf, and a primary
- * tells them to its replicas, since whoever leads the shard later must answer for them.
+ * The votes that may have made an {@link UnheardWinner}. They are kept in nodes.conf and told in
+ * heartbeats, since whichever nodes are the voters later must answer for them.
  *
  * @param epochs by the candidate's id
  */
@@ -14,9 +14,22 @@ public record OpenVotes(Map<String, Long> epochs) {
   static final OpenVotes NONE = new OpenVotes(Map.of());
 
   static OpenVotes of(ClusterState state) {
+    return castBefore(state, Long.MAX_VALUE);
+  }
+
+  /**
+   * News of a vote would disturb its election, so others than the replicas hear it once it is over.
+   */
+  static OpenVotes toTell(ClusterState state, Peer receiver) {
+    return receiver.primary == state.myself
+        ? of(state)
+        : castBefore(state, state.nowMs - Election.voteLifeMs(state));
+  }
+
+  private static OpenVotes castBefore(ClusterState state, long timeMs) {
     Map<String, Long> epochs = new TreeMap<>();
     for (Peer peer : state.peers()) {
-      if (UnheardWinner.mayHaveWon(state, peer)) {
+      if (UnheardWinner.mayHaveWon(state, peer) && peer.grantedMs < timeMs) {
         epochs.put(peer.id, peer.grantedEpoch);
       }
     }
@@ -35,7 +48,7 @@ public record OpenVotes(Map<String, Long> epochs) {
   }
 
   static void note(ClusterState state, Peer candidate, long epoch) {
-    candidate.shardPrimary().votedMs = state.nowMs;
+    candidate.shardPrimary().hasHadCandidate = true;
     candidate.grantedEpoch = Math.max(candidate.grantedEpoch, epoch);
     candidate.grantedMs = state.nowMs;
     state.changedDurably();

@@ -67,6 +67,9 @@ final class Peer {
 
   long votedMs;
 
+  /** Spares each message a search for {@link OpenVotes}. */
+  boolean hasHadCandidate;
+
   /** The epoch in which this replica last got, or may have got, the vote of our shard. */
   long grantedEpoch;
 

@@ -64,7 +64,7 @@ public final class SlotAdministration {
 
   /**
    * {@code SETSLOT MIGRATING}. A slot that has only just come may still be won back by its source's
-   * replica, which the next target would not be ready for, so a majority must know of it first.
+   * shard, which the next target would not be ready for, so a majority must know of it first.
    *
    * @param done as for {@link #setOwner}
    */
@@ -80,8 +80,7 @@ public final class SlotAdministration {
           state.taken.remove(slot);
           state.openSlotsChanged();
         };
-    Peer source = state.taken.get(slot);
-    if (source == null || state.replicasOf(source).isEmpty()) {
+    if (!state.taken.containsKey(slot)) {
       open.run();
       done.accept(true);
       return;
@@ -91,8 +90,10 @@ public final class SlotAdministration {
           boolean opening =
               epoch.isPresent()
                   && state.myself.slots.contains(slot)
-                  && state.find(targetId) == target;
+                  && state.find(targetId) == target
+                  && !state.ledger.slots().contains(slot);
           if (opening) {
+            transfer.take(SlotSet.EMPTY, epoch.getAsLong());
             open.run();
           }
           done.accept(opening);
@@ -171,9 +172,11 @@ public final class SlotAdministration {
   }
 
   private void requireNoSuccessor() {
-    if (state.successor != null) {
-      throw new RefusedException("This primary has been replaced by " + state.successor);
-    }
+    ReplacedPrimary.successorOf(state)
+        .ifPresent(
+            successor -> {
+              throw new RefusedException("This primary has been replaced by " + successor);
+            });
   }
 
   private void assign(int slot, String ownerId, boolean holdsKeys) {

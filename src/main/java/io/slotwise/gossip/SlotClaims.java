@@ -17,7 +17,6 @@ final class SlotClaims {
   private final Ownership ownership;
   private final Messenger messenger;
   private final ClosedImports closedImports;
-  private long undisputedMs;
 
   SlotClaims(
       ClusterState state, Ownership ownership, Messenger messenger, ClosedImports closedImports) {
@@ -59,27 +58,6 @@ final class SlotClaims {
     long known = owner.configEpoch;
     if (update.configEpoch() > known || (update.configEpoch() == known && owner.epochIsHearsay)) {
       applyClaim(owner, update.configEpoch(), update.slots());
-    }
-  }
-
-  /** A replaced primary with slots that its successor does not want is a shard of its own. */
-  void tick() {
-    if (state.successor == null
-        || !state.up
-        || state.rejoining
-        || !state.ledger.moves().isEmpty()) {
-      undisputedMs = state.nowMs;
-    } else if (state.since(undisputedMs) > 2 * state.nodeTimeoutMs() && state.myself.isVoter()) {
-      state.note(
-          "Going on alone with slots "
-              + state.myself.slots
-              + ", beside the successor "
-              + state.successor);
-      state.successor = null;
-      state.copy.foundShard();
-      state.hasNews = true;
-      state.emit(
-          new Effect.DropKeys(SlotSet.range(0, SlotSet.SLOT_COUNT - 1).minus(state.myself.slots)));
     }
   }
 

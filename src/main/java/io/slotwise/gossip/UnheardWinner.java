@@ -27,7 +27,7 @@ final class UnheardWinner {
 
   /** Whether a vote cast here may have made a winner, for all that this node has heard. */
   static boolean isPossible(ClusterState state, Peer primary) {
-    return primary.votedMs != 0
+    return primary.hasHadCandidate
         && state.replicasOf(primary).stream().anyMatch(replica -> mayHaveWon(state, replica));
   }
 

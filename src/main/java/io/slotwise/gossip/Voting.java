@@ -45,6 +45,7 @@ final class Voting {
     }
     state.lastVoteEpoch = state.currentEpoch;
     primary.votedFor = candidate;
+    primary.votedMs = state.nowMs;
     OpenVotes.note(state, candidate, state.currentEpoch);
     state.note("Voted for " + candidate + " in epoch " + state.currentEpoch);
     messenger.send(candidate, MessageType.AUTH_ACK, Body.NONE);

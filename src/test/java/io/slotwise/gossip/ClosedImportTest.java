@@ -132,8 +132,9 @@ class ClosedImportTest {
     assertThat(heir.data.memory.of(SLOT)).isSameAs(keys);
   }
 
-  @Test
-  void aReplacedPrimaryWithASlotOfItsOwnFoundsAShardWithoutTheOtherKeys() {
+  @ParameterizedTest(name = "it restarts meanwhile: {0}")
+  @ValueSource(booleans = {false, true})
+  void aReplacedPrimaryWithASlotOfItsOwnFoundsAShardWithoutTheOtherKeys(boolean restarts) {
     SimNode heir = simulation.node("b1");
     int other = 6000;
     target.data.change(target.data.memory.with(other, keys).logged());
@@ -143,11 +144,18 @@ class ClosedImportTest {
 
     simulation.network.heal();
 
+    simulation.await("the news", LIMIT_MS, () -> target.saved.myself().slots().size() == 1);
+    if (restarts) {
+      target.crash();
+      target.start();
+    }
     simulation.await(
         "the new shard", LIMIT_MS, () -> target.view.shard().id() != heir.view.shard().id());
     simulation.awaitConvergence(LIMIT_MS);
     assertThat(target.view.myself().slots()).isEqualTo(SlotSet.of(1));
     assertThat(target.data.memory.of(other)).isNull();
+    assertThat(target.view.importing()).isEmpty();
+    assertThat(target.data.memory.of(SLOT)).isNull();
   }
 
   private void assign(SimNode node, SimNode owner) {

@@ -77,6 +77,22 @@ class UnheardWinnerTest {
     assertThePrimaryOutlastsTheWinner();
   }
 
+  @Test
+  void aNodeThatMissedTheElectionHearsOfTheVotes() {
+    form(3);
+    SimNode spare = simulation.add("d");
+    spare.meet(primary);
+    simulation.awaitConvergence(10_000);
+    spare.crash();
+    primary.crash();
+    silenceTheWinner(Silence.CRASH);
+    spare.start();
+
+    simulation.runFor(5 * Simulation.NODE_TIMEOUT_MS);
+
+    assertThat(spare.view.caveats().votes().epochs()).containsOnlyKeys(winner.id());
+  }
+
   private void form(int shards) {
     simulation = new Simulation(1);
     simulation.files = SimFiles.Setting.ALWAYS;
