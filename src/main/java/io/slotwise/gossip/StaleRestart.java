@@ -115,8 +115,11 @@ final class StaleRestart {
     if (!hasMore(peer)) {
       return false;
     }
+    // A predecessor that keeps slots of its own is a shard apart, and nobody in it stands for
+    // these.
+    boolean apart = peer.shardPrimary() != state.myself && peer.shardPrimary().isVoter();
     // A replica that knows no terms stands against data only if its own is fresh.
-    return (peer.tellsTerms() || !state.copy.holdsData())
+    return (!apart && (peer.tellsTerms() || !state.copy.holdsData()))
         ? state.since(Math.max(peer.heardMs, waitingSinceMs)) <= longMs
         : state.since(waitingSinceMs) <= shortMs;
   }

@@ -14,6 +14,8 @@ import java.util.function.Consumer;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Moves under random faults. It takes the same properties as {@link SimulationTest}. */
 class HandOverSimulationTest {
@@ -44,6 +46,13 @@ class HandOverSimulationTest {
   @Test
   void aReplicaBelievesThatASiblingHasTakenSlots() {
     assertThatNoException().isThrownBy(new MoveChaos(85_727)::run);
+  }
+
+  /** In these seeds a target is replaced while it takes slots, which leaves two primaries. */
+  @ParameterizedTest
+  @ValueSource(longs = {4925, 6994})
+  void aShardThatHasSplitComesToRest(long seed) {
+    assertThatNoException().isThrownBy(new MoveChaos(seed)::run);
   }
 
   @Test

@@ -177,6 +177,12 @@ final class WriteRules implements Invariant {
       promoted(node, previous);
     }
     leaders.putIfAbsent(shardOf(node), node);
+    if (!previous.myself().replica() && shardOf(node) != previous.shard().id()) {
+      // It had been replaced, and has founded a shard with the slots that it still has.
+      SimCopy.watchedOf(view.myself().slots())
+          .forEach(
+              slot -> debts.put(slot, new Debt(shardOf(node), slot, node.data.memory.of(slot))));
+    }
     if (!previous.myself().replica() && overrulesUnheardWinner(node, previous)) {
       // The winner was cut off from the majority, so only what every member had is owed.
       leaders.put(shardOf(node), node);
