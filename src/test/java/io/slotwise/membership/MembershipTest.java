@@ -103,6 +103,7 @@ class MembershipTest {
 
   @Test
   void recordsOfAMemberWithoutTheSecretAreIgnoredAndItsObjectsNeverBuilt() {
+    awaitWholeView();
     HostAndPort own = new HostAndPort("127.0.0.1", Ports.next());
     List<HostAndPort> seeds = List.of(membership(0).address().orElseThrow());
     HazelcastInstance outsider =
@@ -112,17 +113,25 @@ class MembershipTest {
       Reflected reflected = new Reflected(1);
       BUILT.set(0);
       long nowMs = System.currentTimeMillis();
-      records.putAll(
+      Map<String, Object> refused =
           Map.of(
               "unsigned", record("unsigned", own, nowMs).toJson().encode(),
               "forged", new Seal("guess").close(record("forged", own, nowMs)),
               "replayed",
                   new Seal(SECRET).close(record("replayed", own, nowMs - 2 * Seal.MAX_AGE_MS)),
               "serialised", new Serialised(),
-              "reflected", reflected));
-      records.set("signed", new Seal(SECRET).close(record("signed", own, nowMs)));
+              "reflected", reflected);
+      String signed = new Seal(SECRET).close(record("signed", own, nowMs));
 
-      eventually().until(() -> idsInView(1).contains("signed"));
+      // Like every member it writes again, since one that starts afresh after a split hands nothing
+      // over.
+      eventually()
+          .until(
+              () -> {
+                records.putAll(refused);
+                records.set("signed", signed);
+                return idsInView(1).contains("signed");
+              });
       assertThat(idsInView(1)).doesNotContain("unsigned", "forged", "replayed");
       assertThat(BUILT).hasValue(0);
       records.clear();
