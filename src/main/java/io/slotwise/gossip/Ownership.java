@@ -98,6 +98,20 @@ final class Ownership {
     if (open != null && fromFile) {
       // The file may have keys of slots that have left since it was written.
       state.emit(new Effect.DropKeys(SlotSet.range(0, SlotSet.SLOT_COUNT - 1).minus(slots)));
+    } else {
+      dropKeysOfOtherHalf();
+    }
+  }
+
+  /** After a split, the keys that went to the shard's other primary have gone stale here. */
+  private void dropKeysOfOtherHalf() {
+    SlotSet stale =
+        state.peers().stream()
+            .filter(state.copy::isShardOf)
+            .map(peer -> peer.slots)
+            .reduce(SlotSet.EMPTY, SlotSet::union);
+    if (!stale.isEmpty()) {
+      state.emit(new Effect.DropKeys(stale));
     }
   }
 
