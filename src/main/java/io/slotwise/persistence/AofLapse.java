@@ -25,6 +25,12 @@ final class AofLapse {
   private final AofDirectory directory;
   private long marks;
 
+  /** This process has kept the file and stopped, so its later saves have all of it and more. */
+  private boolean switchedOff;
+
+  /** The count of changes at a start that left the file aside; negative if none did. */
+  private long changesAtStart = -1;
+
   AofLapse(AofDirectory directory) {
     this.directory = directory;
   }
@@ -60,13 +66,28 @@ final class AofLapse {
     }
   }
 
-  void markSuperseded() {
-    write(SUPERSEDED);
+  synchronized void switchedOff() {
+    switchedOff = true;
+    mark();
+  }
+
+  /** The node has started without loading the file. */
+  synchronized void leftAside(long changes) {
+    changesAtStart = changes;
+    mark();
+  }
+
+  /** The file has a new base, and is kept from there on or not. */
+  synchronized void rewritten(boolean kept) {
+    switchedOff = !kept;
+    changesAtStart = -1;
   }
 
   /** An RDB file that had superseded the other goes on doing so. */
-  void markDiverged() {
-    if (!isSuperseded()) {
+  synchronized void snapshotSaved(long changes) {
+    if (switchedOff) {
+      write(SUPERSEDED);
+    } else if (changesAtStart >= 0 && changes > changesAtStart && !isSuperseded()) {
       write(DIVERGED);
     }
   }

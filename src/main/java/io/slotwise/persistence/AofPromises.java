@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -43,8 +44,8 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   private volatile boolean fenced;
   private volatile boolean holding;
 
-  /** Replies still wait, since the file says that they do and its mark is not there yet. */
-  private volatile boolean withdrawing;
+  /** The marks that are not there yet. Replies still wait, since the file says that they do. */
+  private final AtomicInteger withdrawals = new AtomicInteger();
 
   /**
    * @param failure why the file is not being kept, if it is not
@@ -93,12 +94,12 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     boolean wanted =
         enabled && listed != null && engine.config().get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
     if (fenced && !wanted) {
-      withdrawing = true;
+      withdrawals.incrementAndGet();
       fenced = false;
       withdrawal.get().onComplete(marked -> withdrawn());
     }
     fenced = wanted;
-    engine.fences().set(this, withdrawing || (enabled && listed != null));
+    engine.fences().set(this, withdrawals.get() > 0 || (enabled && listed != null));
     engine.gates().set(this, enabled);
     engine.guards().set(guard, enabled);
     wakeAppender();
@@ -107,7 +108,7 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   }
 
   private synchronized void withdrawn() {
-    withdrawing = false;
+    withdrawals.decrementAndGet();
     followSettings();
   }
 
@@ -128,7 +129,7 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   @Override
   public long releasedOffset() {
     AofAppender appender = listed;
-    if (fenced || withdrawing) {
+    if (fenced || withdrawals.get() > 0) {
       return syncedOffset();
     }
     return appender != null && appender.isBroken() ? appender.writtenOffset() : Long.MAX_VALUE;

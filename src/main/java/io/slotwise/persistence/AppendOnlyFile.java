@@ -58,12 +58,6 @@ final class AppendOnlyFile implements AutoCloseable {
   private final Job job;
   private final AofLapse lapse;
 
-  /** This process has kept the file and stopped, so its later saves have all of it and more. */
-  private boolean switchedOff;
-
-  /** The count of changes at a start that left the file aside; negative if none did. */
-  private long changesAtStart = -1;
-
   private volatile Extent extent = new Extent(0, 0);
 
   AppendOnlyFile(Engine engine, DataFiles files, Executor jobThread) {
@@ -110,11 +104,7 @@ final class AppendOnlyFile implements AutoCloseable {
 
   /** For the job thread, after each save of the RDB file. */
   void snapshotSaved() {
-    if (switchedOff) {
-      lapse.markSuperseded();
-    } else if (changesAtStart >= 0 && changesByClients() > changesAtStart) {
-      lapse.markDiverged();
-    }
+    lapse.snapshotSaved(changesByClients());
   }
 
   void claimIfUsed() throws IOException {
@@ -140,8 +130,7 @@ final class AppendOnlyFile implements AutoCloseable {
   /** Begins keeping the loaded data, if the file is enabled, and follows the settings. */
   void start() throws IOException {
     if (!isEnabled()) {
-      lapse.mark();
-      changesAtStart = changesByClients();
+      lapse.leftAside(changesByClients());
     } else if (directory.hasManifest() && !isSuperseded()) {
       resume();
     } else {
@@ -350,9 +339,9 @@ final class AppendOnlyFile implements AutoCloseable {
     long marks = lapse.marks();
     files.write(cut, directory.pathOf(parts.get(0)));
     directory.switchTo(new AofManifest(parts));
-    switchedOff = !isEnabled();
-    changesAtStart = -1;
-    if (!switchedOff && !promises.isOverstated()) {
+    boolean enabled = isEnabled();
+    lapse.rewritten(enabled);
+    if (enabled && !promises.isOverstated()) {
       lapse.clear(marks);
     }
     extent = new Extent(directory.sizeBytes(parts.subList(0, 1)), cut.offset());
@@ -369,8 +358,7 @@ final class AppendOnlyFile implements AutoCloseable {
   private void stopIfDisabled() {
     if (!isEnabled()) {
       if (promises.isListed()) {
-        switchedOff = true;
-        lapse.mark();
+        lapse.switchedOff();
       }
       stopAppending();
       promises.setListed(null);

@@ -139,6 +139,21 @@ class CleanStopTest {
     }
   }
 
+  @Test
+  void aSingleAppendOnlyFileOfAnOlderRedisHidesNoLaterWriteEither() throws IOException {
+    try (TestServer server = TestNode.started("appendonly no", "save 3600 1")) {
+      server.stop();
+      Files.writeString(
+          server.directory().resolve("appendonly.aof"),
+          "*3\r\n$3\r\nSET\r\n$5\r\nearly\r\n$1\r\n1\r\n");
+      server.start();
+      server.call("SET", "late", 1);
+
+      assertThatThrownBy(() -> restartWith(server, "appendonly yes"))
+          .hasMessageContaining("has writes from a run with appendonly no");
+    }
+  }
+
   private static void restartWith(TestServer server, String directive) {
     server.stop();
     server.configure(directive);
