@@ -89,6 +89,11 @@ public final class Command {
     return (flagBits & flag.bit) != 0;
   }
 
+  /** Whether it can add to the change log, as a script or a publication can too. */
+  public boolean mayWrite() {
+    return has(CommandFlag.WRITE) || has(CommandFlag.MAY_REPLICATE);
+  }
+
   public Set<Category> categories() {
     return categories;
   }

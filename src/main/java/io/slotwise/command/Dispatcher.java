@@ -266,9 +266,7 @@ public final class Dispatcher {
   private static boolean mustWaitForSnapshot(Call call) {
     Scope scope = call.scope;
     Keyspace keyspace = scope.engine.keyspace();
-    if (keyspace.isPreservingTooMuch()
-        && (call.command().has(CommandFlag.WRITE)
-            || call.command().has(CommandFlag.MAY_REPLICATE))) {
+    if (keyspace.isPreservingTooMuch() && call.command().mayWrite()) {
       for (int i = 0; i < scope.locks.count(); i++) {
         if (keyspace.mustWaitForSnapshot(call.database(), scope.locks.get(i))) {
           return true;

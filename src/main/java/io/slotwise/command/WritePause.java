@@ -12,7 +12,7 @@ public final class WritePause implements Gate {
 
   @Override
   public boolean holds(Call call) {
-    return call.command().has(CommandFlag.WRITE) || call.command().has(CommandFlag.MAY_REPLICATE);
+    return call.command().mayWrite();
   }
 
   @Override

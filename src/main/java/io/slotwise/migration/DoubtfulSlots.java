@@ -54,7 +54,7 @@ final class DoubtfulSlots implements Gate {
 
   @Override
   public boolean holds(Call call) {
-    if (!Writers.mayWrite(call) || call.command().has(CommandFlag.MOVES_KEYS)) {
+    if (!call.command().mayWrite() || call.command().has(CommandFlag.MOVES_KEYS)) {
       return false;
     }
     Map<Integer, List<Slice>> present = new HashMap<>();

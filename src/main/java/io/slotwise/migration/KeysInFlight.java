@@ -37,12 +37,12 @@ public final class KeysInFlight {
       new Gate() {
         @Override
         public boolean holds(Call call) {
-          return Writers.mayWrite(call) && (reachesParcel(call) || isScriptNearParcel(call));
+          return call.command().mayWrite() && (reachesParcel(call) || isScriptNearParcel(call));
         }
 
         @Override
         public boolean bars(Call inner) {
-          return Writers.mayWrite(inner) && reachesParcel(inner);
+          return inner.command().mayWrite() && reachesParcel(inner);
         }
       };
   private final KeyListener listener = (call, key, kind, event) -> noteChange(key);

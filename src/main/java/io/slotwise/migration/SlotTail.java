@@ -66,7 +66,7 @@ final class SlotTail implements Gate, AutoCloseable {
   @Override
   public boolean holds(Call call) {
     long excessBytes = tap.offset() - allowedOffset;
-    if (excessBytes <= 0 || !Writers.mayWrite(call) || !Writers.reaches(call, slots)) {
+    if (excessBytes <= 0 || !call.command().mayWrite() || !Writers.reaches(call, slots)) {
       return false;
     }
     // One write each may go beyond the allowance, so that a deep pipeline starves nobody.

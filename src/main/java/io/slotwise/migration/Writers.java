@@ -11,15 +11,11 @@ import java.util.stream.IntStream;
 final class Writers {
   private Writers() {}
 
-  static boolean mayWrite(Call call) {
-    return call.command().has(CommandFlag.WRITE) || call.command().has(CommandFlag.MAY_REPLICATE);
-  }
-
   /**
    * Whether the command names a key in one of the slots, or may write keys that it does not name.
    */
   static boolean reaches(Call call, SlotSet slots) {
-    if (call.isExclusive() && mayWrite(call)) {
+    if (call.isExclusive() && call.command().mayWrite()) {
       return !slots.isEmpty();
     }
     if (call.command().has(CommandFlag.UNROUTED)) {

@@ -129,7 +129,7 @@ final class RedisCalls {
     inner.check(outer.engine().admission());
     boolean readOnly =
         outer.command().has(CommandFlag.READONLY) || traits.has(ScriptFlag.NO_WRITES);
-    if (readOnly && (command.has(CommandFlag.WRITE) || command.has(CommandFlag.MAY_REPLICATE))) {
+    if (readOnly && command.mayWrite()) {
       throw CommandException.error("Write commands are not allowed from read-only scripts.");
     }
   }
