@@ -8,6 +8,7 @@ import io.slotwise.slot.SlotMap;
 import io.slotwise.store.Entry;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whether a command or transaction belongs on this node, by Redis Cluster's rules. It runs
@@ -26,7 +27,9 @@ public final class Router {
   private final List<Step> steps;
   private final SlotMap map;
   private final long nowMs;
-  private final boolean inScript;
+
+  /** The script that runs the command, if one does. */
+  private final @Nullable Call script;
 
   private Router(Call call, List<Step> steps) {
     this.engine = call.engine();
@@ -35,7 +38,7 @@ public final class Router {
     this.map = engine.slotMap();
     this.nowMs = call.nowMs();
     Call parent = call.parent();
-    this.inScript = parent != null && parent.command().has(CommandFlag.LENGTHY);
+    this.script = parent != null && parent.command().has(CommandFlag.LENGTHY) ? parent : null;
   }
 
   /**
@@ -100,10 +103,10 @@ public final class Router {
   }
 
   private void checkMigrating(int slot, Endpoint target) {
-    List<Slice> keys = keys();
+    List<Slice> keys = keys(steps);
     long present = countPresent(keys);
     if (present == 0) {
-      if (!inScript && (any(CommandFlag.WRITE) || any(CommandFlag.MAY_REPLICATE))) {
+      if (script == null && (any(CommandFlag.WRITE) || any(CommandFlag.MAY_REPLICATE))) {
         vouchForAbsence(keys);
       }
       throw new Redirect("ASK " + slot + " " + target.address(client.usesPlainText()));
@@ -136,7 +139,15 @@ public final class Router {
     if (!client.asking && !any(CommandFlag.ASKING)) {
       return false;
     }
-    List<Slice> keys = keys();
+    List<Slice> keys = keys(steps);
+    if (script != null
+        && keys.size() == 1
+        && !keys(List.of(script.step)).containsAll(keys)
+        && !channels
+        && countPresent(keys) == 0) {
+      // The source has vouched only for the declared keys, and may still have this one.
+      return false;
+    }
     if (!channels && keys.size() > 1 && countPresent(keys) < keys.size()) {
       throw tryAgain();
     }
@@ -149,7 +160,7 @@ public final class Router {
         && map.replicated().contains(slot);
   }
 
-  private List<Slice> keys() {
+  private static List<Slice> keys(List<Step> steps) {
     return steps.stream()
         .flatMap(step -> IntStream.range(0, step.keys.size()).mapToObj(step::key))
         .distinct()

@@ -33,12 +33,7 @@ final class ClosedImports {
 
   /** Ends the imports that a predecessor has ended while it was being replaced; returns those. */
   SlotSet inherit(SlotSet claimed) {
-    SlotSet slots =
-        SlotSet.of(
-            state.importing.keySet().stream()
-                .mapToInt(slot -> slot)
-                .filter(claimed::contains)
-                .toArray());
+    SlotSet slots = state.importingSlots().intersection(claimed);
     if (!slots.isEmpty()) {
       state.note("Taking slots " + slots + ", which the last primary was given");
       slots.stream().forEach(slot -> state.taken.put(slot, state.importing.remove(slot)));

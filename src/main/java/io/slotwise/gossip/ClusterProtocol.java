@@ -61,7 +61,7 @@ public final class ClusterProtocol {
     availability = new Availability(state);
     election = new Election(state, ownership, messenger);
     manualFailover = new ManualFailover(state, messenger);
-    staleRestart = new StaleRestart(state, messenger, availability);
+    staleRestart = new StaleRestart(state, messenger, availability, ownership);
     replicaMigration = new ReplicaMigration(state, ownership);
     transfer = new SlotTransfer(state, ownership, claims, messenger);
     handOver = new HandOver(state, messenger, claims, transfer);

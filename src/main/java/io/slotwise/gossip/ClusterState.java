@@ -156,6 +156,10 @@ final class ClusterState {
         : (open != null && !(open.importing().isEmpty() && open.taken().isEmpty()));
   }
 
+  SlotSet importingSlots() {
+    return SlotSet.of(importing.keySet().stream().mapToInt(slot -> slot).toArray());
+  }
+
   /** Every node but this one. */
   List<Peer> peers() {
     return peers;

@@ -70,6 +70,7 @@ public final class Exports {
   public void keepByForce() {
     for (SlotMove move : state.ledger.moves()) {
       if (move.isInDoubt() && state.myself.isPrimary()) {
+        ReplacedPrimary.refuseIfPossible(state);
         state.note("Keeping slots " + move.slots() + " by force");
         resume(move.name(), state.nextEpoch());
       }

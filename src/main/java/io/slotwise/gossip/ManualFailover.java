@@ -1,5 +1,7 @@
 package io.slotwise.gossip;
 
+import java.util.HashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,8 +25,10 @@ final class ManualFailover {
 
   private int roleChanges;
 
-  /** On the primary, the replica that asked. */
+  /** On the primary, the replica that asked last, and all that have asked during this pause. */
   private @Nullable Peer successor;
+
+  private final Set<Peer> candidates = new HashSet<>();
 
   private @Nullable Standing finalStanding;
   private boolean ready;
@@ -47,6 +51,7 @@ final class ManualFailover {
     if (replica.primary == state.myself && state.myself.isPrimary()) {
       begin();
       successor = replica;
+      candidates.add(replica);
       state.note("Pausing writes for the manual failover of " + replica);
       state.emit(new Effect.PauseWrites());
     }
@@ -66,13 +71,13 @@ final class ManualFailover {
   void tick() {
     if (state.pausedFor != null) {
       messenger.ping(state.pausedFor);
-    } else if (successor != null && state.since(startedMs) > LIMIT_MS) {
+    } else if (successor != null && state.since(startedMs) > PAUSE_LIMIT_MS) {
       state.peers().stream()
           .filter(
               peer ->
-                  (peer == successor || peer.isVoter())
+                  (candidates.contains(peer) || peer.isVoter())
                       && peer.pingSentMs == 0
-                      && state.since(peer.heardMs) > ASK_MS)
+                      && (peer.heardMs <= overMs() || state.since(peer.heardMs) > ASK_MS))
           .forEach(messenger::ping);
     }
   }
@@ -99,12 +104,19 @@ final class ManualFailover {
     if (successor == null) {
       return state.since(startedMs) > LIMIT_MS;
     }
-    long overMs = startedMs + LIMIT_MS;
+
     // A primary that is rejoining takes no writes either, and its clients are better told so.
     return state.since(startedMs) > PAUSE_LIMIT_MS
-        && (successor.heardMs > overMs
+        && (candidates.stream().allMatch(candidate -> candidate.heardMs > overMs())
             || state.rejoining
-            || UnheardWinner.isRuledOut(state, overMs));
+            || UnheardWinner.isRuledOut(state, overMs()));
+  }
+
+  /**
+   * A replica whose second request was lost can still stand on the first one's pause until then.
+   */
+  private long overMs() {
+    return startedMs + PAUSE_LIMIT_MS;
   }
 
   private boolean hasEverything() {
@@ -129,6 +141,7 @@ final class ManualFailover {
     }
     startedMs = 0;
     successor = null;
+    candidates.clear();
     state.pausedFor = null;
   }
 }

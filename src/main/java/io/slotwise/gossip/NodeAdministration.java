@@ -130,6 +130,7 @@ public final class NodeAdministration {
 
   /** Returns whether the config epoch had to change to be the highest. */
   public boolean bumpEpoch() {
+    ReplacedPrimary.refuseIfPossible(state);
     return ownership.bumpEpoch();
   }
 

@@ -41,7 +41,7 @@ final class OwnCopy {
     loadedSomething = ours && !data.isEmpty();
     if (!state.myself.replica) {
       long term = Math.max(saved.term(), loaded.term()) + 1;
-      set(ShardRecord.ofPrimary(idOrNew(), term, saved.promotion()));
+      set(saved.leading(idOrNew(), term, saved.promotion()));
     }
   }
 
@@ -111,7 +111,7 @@ final class OwnCopy {
 
   /** Lets this primary's further writes outrank those of every winner of an earlier epoch. */
   void beginTerm(long epoch) {
-    set(ShardRecord.ofPrimary(record.id(), nextTerm(epoch), record.promotion()));
+    set(record.leading(record.id(), nextTerm(epoch), record.promotion()));
   }
 
   /** Makes this node the first primary of a shard of its own. */
@@ -121,7 +121,14 @@ final class OwnCopy {
 
   /** The primary goes on with what it has, so no predecessor is ahead of it any more. */
   void forgetPromotion() {
-    set(ShardRecord.ofPrimary(record.id(), record.term(), null));
+    set(record.leading(record.id(), record.term(), null));
+  }
+
+  /** Records that a node has taken this primary's place, if it surely is of this shard. */
+  void noteReplacement(Peer successor) {
+    if (isComparable(successor) && !isOfAnotherShard(successor)) {
+      set(record.asReplaced());
+    }
   }
 
   /** Notes that a primary, which takes no more writes, is stopping in order. */

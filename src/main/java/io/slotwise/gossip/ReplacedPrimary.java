@@ -26,29 +26,56 @@ final class ReplacedPrimary {
                         peer ->
                             state.copy.isShardOf(peer)
                                 && peer.isVoter()
-                                && peer.configEpoch > state.myself.configEpoch)
+                                && (state.copy.record().replaced()
+                                    || peer.configEpoch > state.myself.configEpoch))
                     .findFirst());
   }
 
-  /** The wait lets it hear of the slots that have other owners by now. */
+  /**
+   * Refuses an operator's order that takes a new epoch unasked, if a replica may have been elected.
+   * That epoch would win the shard's slots back for an older copy.
+   */
+  static void refuseIfPossible(ClusterState state) {
+    for (Peer peer : state.peers()) {
+      boolean silent =
+          peer.primary == state.myself && state.since(peer.heardMs) > state.nodeTimeoutMs();
+      if (silent && state.rejoining) {
+        throw new RefusedException(
+            "Replica "
+                + peer
+                + " is out of reach and may have replaced this node; CLUSTER FORGET it if it is gone");
+      }
+    }
+  }
+
+  /**
+   * The wait lets it hear of the slots that have other owners by now. A successor that has
+   * restarted may need this copy.
+   */
   void tick() {
     boolean serving =
         state.myself.isVoter() && state.up && !state.rejoining && state.ledger.moves().isEmpty();
-    if (!serving || successorOf(state).isEmpty()) {
+    boolean settled =
+        successorOf(state)
+            .map(heir -> !heir.has(Trait.YIELDING))
+            .orElse(state.copy.record().replaced());
+    if (!serving || !settled) {
       undisputedMs = state.nowMs;
     } else if (state.since(undisputedMs) > 2 * state.nodeTimeoutMs()) {
       state.note(
           "Going on alone with slots "
               + state.myself.slots
               + ", since a replica has taken the others");
+      if (state.successor != null || state.copy.record().replaced()) {
+        // The successor has gone on with these. A higher epoch alone does not prove that.
+        state.importing.clear();
+        state.openSlotsChanged();
+      }
       state.successor = null;
       state.copy.foundShard();
-      // The successor has gone on with these.
-      state.importing.clear();
-      state.openSlotsChanged();
       state.hasNews = true;
-      state.emit(
-          new Effect.DropKeys(SlotSet.range(0, SlotSet.SLOT_COUNT - 1).minus(state.myself.slots)));
+      SlotSet kept = state.myself.slots.union(state.importingSlots());
+      state.emit(new Effect.DropKeys(SlotSet.range(0, SlotSet.SLOT_COUNT - 1).minus(kept)));
     }
   }
 }

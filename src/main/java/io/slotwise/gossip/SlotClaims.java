@@ -116,7 +116,7 @@ final class SlotClaims {
    * {@code SETSLOT} decides about a slot that is being imported, unless its owner has failed over.
    */
   private SlotSet leftToOperator(Peer claimant) {
-    SlotSet slots = SlotSet.of(state.importing.keySet().stream().mapToInt(s -> s).toArray());
+    SlotSet slots = state.importingSlots();
     for (Peer owner : slots.isEmpty() ? List.<Peer>of() : state.peers()) {
       if (succeeds(claimant, owner)) {
         slots = slots.minus(owner.slots);
@@ -147,10 +147,8 @@ final class SlotClaims {
     SlotSet lost = winner == myPrimary ? SlotSet.EMPTY : won.intersection(myPrimary.slots);
     Peer predecessor = winner.formerPrimary;
     boolean failover = predecessor != null && predecessor.slots.intersects(won);
-    // A promotion that was missed here shows in a winner whose every slot was ours.
     boolean replacesMyPrimary =
-        (failover && predecessor == myPrimary)
-            || (winner.slots.isEmpty() && lost.equals(won) && !lost.intersects(state.withheld));
+        (failover && predecessor == myPrimary) || hidesPromotion(winner, won, lost);
     ownership.assign(won, winner);
     if (predecessor != null && failover) {
       inheritUnclaimed(predecessor, winner);
@@ -173,12 +171,24 @@ final class SlotClaims {
     }
   }
 
+  /** A promotion that was missed here shows in a winner whose every slot was ours. */
+  private boolean hidesPromotion(Peer winner, SlotSet won, SlotSet lost) {
+    // The target of a move can look the same, and following it would cost the keys of an import.
+    return winner.slots.isEmpty()
+        && lost.equals(won)
+        && !lost.intersects(state.withheld)
+        && (state.copy.isShardOf(winner)
+            || !(state.copy.isOfAnotherShard(winner)
+                || state.importsKeys(state.myself.shardPrimary())));
+  }
+
   private void noteSuccessor(Peer claimant, long epoch, SlotSet claim) {
     if (claimant.primary == state.myself
         && !state.copy.isOfAnotherShard(claimant)
         && epoch > state.myself.configEpoch
         && claim.intersects(state.myself.slots)) {
       state.successor = claimant;
+      state.copy.noteReplacement(claimant);
     }
   }
 

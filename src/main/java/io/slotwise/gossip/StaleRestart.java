@@ -23,6 +23,7 @@ final class StaleRestart {
   private final ClusterState state;
   private final Messenger messenger;
   private final Availability availability;
+  private final Ownership ownership;
   private boolean lacksWrites;
 
   /** The primary before this one, if the files do not reach the moment of the promotion. */
@@ -31,7 +32,9 @@ final class StaleRestart {
   private long waitingSinceMs;
   private long declaredMs;
 
-  StaleRestart(ClusterState state, Messenger messenger, Availability availability) {
+  StaleRestart(
+      ClusterState state, Messenger messenger, Availability availability, Ownership ownership) {
+    this.ownership = ownership;
     this.state = state;
     this.messenger = messenger;
     this.availability = availability;
@@ -71,6 +74,9 @@ final class StaleRestart {
       waitingSinceMs = state.nowMs;
     }
     List<Peer> heirs = state.peers().stream().filter(this::isWorthWaitingFor).toList();
+    if (heirs.stream().noneMatch(heir -> heir.primary == state.myself && canTakeOver(heir))) {
+      heirs.forEach(this::reunite);
+    }
     if (heirs.isEmpty() || !state.isOwner(state.myself)) {
       goOn();
     } else if (state.since(declaredMs) >= REPEAT_MS && heirs.stream().anyMatch(this::canTakeOver)) {
@@ -89,6 +95,20 @@ final class StaleRestart {
     state.note("No replica has data to take over with");
     if (declaredMs != 0) {
       availability.startRejoining();
+    }
+  }
+
+  /** A predecessor that has kept slots of its own cannot be elected until it has lost those too. */
+  private void reunite(Peer heir) {
+    if (state.copy.isShardOf(heir)
+        && heir.isVoter()
+        && heir.heardMs != 0
+        && heir.isReachable()
+        && heir.configEpoch < state.myself.configEpoch
+        && (heir.ledger == null || heir.ledger.moves().isEmpty())) {
+      state.note(
+          "Taking slots " + heir.slots + " of " + heir + ", so that it can lead the whole shard");
+      ownership.assign(heir.slots, state.myself);
     }
   }
 

@@ -132,6 +132,20 @@ class HalfMovedSlotTest {
   }
 
   @Test
+  void aScriptAtTheTargetDoesNotWriteAKeyThatIsStillAtTheSource() {
+    open(2, 0, Storage.APPEND_ONLY);
+    migrate();
+    String script = "return redis.call('SET', ARGV[1], 'new')";
+
+    assertThat(Keys.ask(source, "EVAL", script, 1, MOVED_KEY, KEPT_KEY))
+        .asString()
+        .contains("non local key");
+    assertThat(Keys.ask(source, "EVAL", script, 1, MOVED_KEY, MOVED_KEY)).isEqualTo("+OK");
+    assertThat(Keys.ask(source, "EVAL", script, 1, MOVED_KEY + "2", MOVED_KEY + "2"))
+        .isEqualTo("+OK");
+  }
+
+  @Test
   void aDrainOfTheTargetWaitsForTheImportToEnd() {
     open(2, 0, Storage.APPEND_ONLY);
     migrate();

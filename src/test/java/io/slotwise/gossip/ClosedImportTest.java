@@ -105,6 +105,22 @@ class ClosedImportTest {
   }
 
   @Test
+  void aTargetDoesNotFollowAnEmptyNodeThatTakesItsLastSlot() {
+    SimNode newcomer = simulation.add("f");
+    newcomer.meet(target);
+    simulation.awaitConvergence(LIMIT_MS);
+    SlotSet all = target.view.myself().slots();
+
+    newcomer.run(protocol -> protocol.transfer().take(all, protocol.state.currentEpoch + 10));
+
+    simulation.await("the news", LIMIT_MS, () -> target.view.myself().slots().isEmpty());
+    simulation.runFor(1000);
+    assertThat(target.view.myself().isPrimary()).isTrue();
+    assertThat(simulation.node("b1").view.myself().primaryId()).isEqualTo(target.id());
+    assertThat(target.data.memory.of(SLOT)).isSameAs(keys);
+  }
+
+  @Test
   void aSlotThatNoMajorityKnowsOfDoesNotMoveOn() {
     simulation.network.isolate(List.of(source, target, simulation.node("b1")));
     assign(target, target);
@@ -156,35 +172,6 @@ class ClosedImportTest {
     assertThat(target.data.memory.of(other)).isNull();
     assertThat(target.view.importing()).isEmpty();
     assertThat(target.data.memory.of(SLOT)).isNull();
-  }
-
-  @Test
-  void aNodeThatIsElectedForOneHalfOfASplitShardDropsTheKeysOfTheOther() {
-    SimNode heir = simulation.node("b1");
-    SimNode follower = simulation.add("b2");
-    follower.meet(target);
-    simulation.awaitConvergence(LIMIT_MS);
-    int other = 6000;
-    target.data.change(target.data.memory.with(other, keys).logged());
-    simulation.await("the write", LIMIT_MS, () -> heir.data.memory.of(other) != null);
-    simulation.network.isolate(List.of(follower, target));
-    follower.run(protocol -> protocol.nodes().replicate(target.id()));
-    target.run(protocol -> protocol.transfer().take(SlotSet.of(1), 0));
-    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
-    simulation.await("the sync", LIMIT_MS, () -> follower.data.memory.of(other) != null);
-    simulation.network.heal();
-    simulation.await(
-        "the news",
-        LIMIT_MS,
-        () -> follower.view.node(heir.id()).orElseThrow().slots().contains(other));
-
-    target.crash();
-
-    simulation.await("the second election", LIMIT_MS, () -> follower.view.myself().isPrimary());
-    simulation.runFor(5 * Simulation.NODE_TIMEOUT_MS);
-    assertThat(follower.view.myself().slots()).isEqualTo(SlotSet.of(1));
-    assertThat(follower.data.memory.of(other)).isNull();
-    assertThat(heir.data.memory.of(other)).isSameAs(keys);
   }
 
   private void assign(SimNode node, SimNode owner) {

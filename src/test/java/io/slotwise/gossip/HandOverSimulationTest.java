@@ -59,8 +59,9 @@ class HandOverSimulationTest {
   void catchesASourceThatResumesOnATimeout() {
     assertCaught(
         node -> {
-          if (node.view.ledger().moves().stream()
-              .anyMatch(move -> move.phase() == Phase.RECALLED)) {
+          if (!node.protocol.state.rejoining
+              && node.view.ledger().moves().stream()
+                  .anyMatch(move -> move.phase() == Phase.RECALLED)) {
             node.protocol.handOver().exports().keepByForce();
           }
         });

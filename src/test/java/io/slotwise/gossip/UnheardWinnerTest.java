@@ -31,6 +31,17 @@ class UnheardWinnerTest {
     assertThePrimaryOutlastsTheWinner();
   }
 
+  @Test
+  void afterASecondReplicaHasTriedToo() {
+    form(3, 2);
+    winner.run(protocol -> protocol.nodes().failover(FailoverMode.PLANNED));
+    silenceTheWinner(Silence.PARTITION);
+
+    simulation.node("a2").run(protocol -> protocol.nodes().failover(FailoverMode.PLANNED));
+
+    assertThePrimaryOutlastsTheWinner();
+  }
+
   @ParameterizedTest
   @EnumSource
   void afterAnElection(Silence silence) {
@@ -94,9 +105,13 @@ class UnheardWinnerTest {
   }
 
   private void form(int shards) {
+    form(shards, 1);
+  }
+
+  private void form(int shards, int replicas) {
     simulation = new Simulation(1);
     simulation.files = SimFiles.Setting.ALWAYS;
-    simulation.form(shards, 1).runFor(3000);
+    simulation.form(shards, replicas).runFor(3000);
     primary = simulation.node("a");
     winner = simulation.node("a1");
   }
