@@ -15,6 +15,7 @@ import io.vertx.core.Future;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -113,6 +114,24 @@ public final class ClusterBus implements Feature {
   /** As {@link #call}, without a result. */
   public void run(Consumer<ClusterProtocol> operation) {
     running().protocol.run(operation);
+  }
+
+  /**
+   * Runs an operation that other nodes may have to confirm; completes once its change is durable.
+   */
+  public CompletableFuture<?> runConfirmed(
+      BiConsumer<ClusterProtocol, Consumer<Boolean>> operation) {
+    CompletableFuture<Boolean> changed = new CompletableFuture<>();
+    run(protocol -> operation.accept(protocol, changed::complete));
+    // The protocol tells the outcome before it hands over what is to be saved.
+    return changed.thenComposeAsync(
+        done ->
+            done
+                ? settled()
+                : CompletableFuture.failedFuture(
+                    CommandException.error(
+                        "No majority, or not every replica, has confirmed this node as a primary; nothing has changed")),
+        task -> engine.loops().bus().runOnContext(now -> task.run()));
   }
 
   /**

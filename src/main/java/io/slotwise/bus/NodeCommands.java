@@ -11,6 +11,7 @@ import io.slotwise.command.Answer;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
 import io.slotwise.config.HostAndPort;
+import io.slotwise.gossip.ClusterProtocol;
 import io.slotwise.gossip.FailoverMode;
 import io.slotwise.gossip.NodeAdministration;
 import java.util.function.Consumer;
@@ -98,12 +99,18 @@ final class NodeCommands {
   }
 
   private void bumpEpoch(Call call) {
-    String outcome =
-        bus.call(
-            protocol ->
-                (protocol.nodes().bumpEpoch() ? "BUMPED " : "STILL ")
-                    + protocol.view().myself().configEpoch());
-    Subcommands.answerWhen(bus.settled(), call, reply -> reply.status(outcome));
+    long before = configEpoch();
+    Subcommands.answerWhen(
+        bus.runConfirmed((protocol, done) -> protocol.nodes().bumpEpoch(done)),
+        call,
+        reply -> {
+          long after = configEpoch();
+          reply.status((after > before ? "BUMPED " : "STILL ") + after);
+        });
+  }
+
+  private long configEpoch() {
+    return bus.call(ClusterProtocol::view).myself().configEpoch();
   }
 
   private void reset(Call call) {

@@ -7,16 +7,12 @@ import static io.slotwise.command.CommandFlag.STALE;
 import io.slotwise.bytes.Slice;
 import io.slotwise.command.Call;
 import io.slotwise.command.CommandException;
-import io.slotwise.command.Engine;
-import io.slotwise.gossip.SlotAdministration;
 import io.slotwise.slot.SlotRange;
 import io.slotwise.slot.SlotSet;
 import io.slotwise.store.KeyTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /** The subcommands of {@code CLUSTER} that assign slots or look into them. */
@@ -94,32 +90,17 @@ final class SlotCommands {
     if (action.is("stable") && call.argc() == 4) {
       bus.run(protocol -> protocol.slots().setStable(slot));
     } else if (action.is("migrating") && id != null) {
-      return whenConfirmed(call.engine(), (slots, done) -> slots.setMigrating(slot, id, done));
+      return bus.runConfirmed((protocol, done) -> protocol.slots().setMigrating(slot, id, done));
     } else if (action.is("importing") && id != null) {
       bus.run(protocol -> protocol.slots().setImporting(slot, id));
     } else if (action.is("node") && id != null) {
-      return whenConfirmed(
-          call.engine(), (slots, done) -> slots.setOwner(slot, id, holdsKeys, done));
+      return bus.runConfirmed(
+          (protocol, done) -> protocol.slots().setOwner(slot, id, holdsKeys, done));
     } else {
       throw CommandException.error(
           "Invalid CLUSTER SETSLOT action or number of arguments. Try CLUSTER HELP");
     }
     return bus.settled();
-  }
-
-  private CompletableFuture<?> whenConfirmed(
-      Engine engine, BiConsumer<SlotAdministration, Consumer<Boolean>> change) {
-    CompletableFuture<Boolean> changed = new CompletableFuture<>();
-    bus.run(protocol -> change.accept(protocol.slots(), changed::complete));
-    // The protocol tells the outcome before it hands over what is to be saved.
-    return changed.thenComposeAsync(
-        done ->
-            done
-                ? bus.settled()
-                : CompletableFuture.failedFuture(
-                    CommandException.error(
-                        "No majority, or not every replica, has confirmed this node as a primary; nothing has changed")),
-        task -> engine.loops().bus().runOnContext(now -> task.run()));
   }
 
   private static void keySlot(Call call) {

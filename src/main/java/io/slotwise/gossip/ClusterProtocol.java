@@ -69,7 +69,8 @@ public final class ClusterProtocol {
     unheardWinner = new UnheardWinner(state, messenger, transfer);
     slots = new SlotAdministration(state, ownership, transfer);
     nodes =
-        new NodeAdministration(state, membership, ownership, failures, manualFailover, election);
+        new NodeAdministration(
+            state, membership, ownership, failures, manualFailover, election, transfer);
     inbox =
         new Inbox(
             state,

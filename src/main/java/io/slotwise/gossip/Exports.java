@@ -4,9 +4,12 @@ import io.slotwise.gossip.SlotMove.Phase;
 import io.slotwise.slot.SlotSet;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** The source's side of the {@link HandOver}. */
 public final class Exports {
@@ -66,15 +69,28 @@ public final class Exports {
     offeredMs.remove(name);
   }
 
-  /** Keeps every slot in doubt without an answer, on an operator's word that none will come. */
-  public void keepByForce() {
-    for (SlotMove move : state.ledger.moves()) {
-      if (move.isInDoubt() && state.myself.isPrimary()) {
-        ReplacedPrimary.refuseIfPossible(state);
-        state.note("Keeping slots " + move.slots() + " by force");
-        resume(move.name(), state.nextEpoch());
-      }
+  /**
+   * Keeps every slot in doubt without an answer, on an operator's word that none will come.
+   *
+   * @param done told whether that has been done, at once or within a node timeout
+   */
+  public void keepByForce(Consumer<Boolean> done) {
+    List<SlotMove> doubtful = state.ledger.moves().stream().filter(SlotMove::isInDoubt).toList();
+    if (doubtful.isEmpty() || state.myself.replica) {
+      done.accept(true);
+      return;
     }
+    transfer.confirmUnreplaced(
+        outcome -> {
+          outcome.ifPresent(
+              epoch ->
+                  doubtful.forEach(
+                      move -> {
+                        state.note("Keeping slots " + move.slots() + " by force");
+                        resume(move.name(), epoch);
+                      }));
+          done.accept(outcome.isPresent());
+        });
   }
 
   void forget() {
@@ -99,10 +115,9 @@ public final class Exports {
     if (!state.myself.slots.intersects(move.slots())) {
       give(move);
     } else if (isRefused(move) || hasJoinedThisShard(move.targetId())) {
-      confirmAndResume(move.name());
+      confirmAndResume(move.name(), transfer::confirmPrimacy);
     } else if (isGivenUpWithoutHeir(move)) {
-      state.note("Keeping slots " + move.slots() + ", whose target has been given up");
-      resume(move.name(), state.nextEpoch());
+      confirmAndResume(move.name(), transfer::confirmUnreplaced);
     } else if (move.phase() == Phase.OFFERED
         && state.since(offeredMs.getOrDefault(move.name(), 0L)) > HandOver.patienceMs(state)) {
       offeredMs.remove(move.name());
@@ -162,9 +177,9 @@ public final class Exports {
   }
 
   /** The new epoch wins the slots back wherever a stale claim has got them meanwhile. */
-  private void confirmAndResume(String name) {
+  private void confirmAndResume(String name, Consumer<Consumer<OptionalLong>> confirmation) {
     if (resuming.add(name)) {
-      transfer.confirmPrimacy(
+      confirmation.accept(
           outcome -> {
             resuming.remove(name);
             outcome.ifPresent(epoch -> resume(name, epoch));
@@ -172,7 +187,7 @@ public final class Exports {
     }
   }
 
-  private void resume(String name, long epoch) {
+  void resume(String name, long epoch) {
     SlotMove move = state.ledger.find(name);
     if (move != null && move.isInDoubt() && state.myself.slots.intersects(move.slots())) {
       offeredMs.remove(name);

@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** An operator's changes to nodes. Each is made whole, or refused with {@link RefusedException}. */
 public final class NodeAdministration {
@@ -14,6 +15,7 @@ public final class NodeAdministration {
   private final FailureDetector failures;
   private final ManualFailover manualFailover;
   private final Election election;
+  private final SlotTransfer transfer;
 
   NodeAdministration(
       ClusterState state,
@@ -21,7 +23,9 @@ public final class NodeAdministration {
       Ownership ownership,
       FailureDetector failures,
       ManualFailover manualFailover,
-      Election election) {
+      Election election,
+      SlotTransfer transfer) {
+    this.transfer = transfer;
     this.state = state;
     this.membership = membership;
     this.ownership = ownership;
@@ -62,8 +66,7 @@ public final class NodeAdministration {
       if (ids.contains(slot.getValue().id) && slot.getValue().slots.contains(slot.getKey())) {
         state.importing.remove(slot.getKey());
         ownership.assign(SlotSet.of(slot.getKey()), state.myself);
-        state.raiseConfigEpoch(state.myself, state.nextEpoch());
-        state.hasNews = true;
+        transfer.renewEpoch();
       }
     }
   }
@@ -128,10 +131,19 @@ public final class NodeAdministration {
     }
   }
 
-  /** Returns whether the config epoch had to change to be the highest. */
-  public boolean bumpEpoch() {
-    ReplacedPrimary.refuseIfPossible(state);
-    return ownership.bumpEpoch();
+  /**
+   * {@code done} is told whether this node has the highest epoch, at once or within a node timeout.
+   */
+  public void bumpEpoch(Consumer<Boolean> done) {
+    if (ownership.hasHighestEpoch()) {
+      done.accept(true);
+      return;
+    }
+    transfer.confirmUnreplaced(
+        outcome -> {
+          outcome.ifPresent(epoch -> transfer.take(SlotSet.EMPTY, epoch));
+          done.accept(outcome.isPresent());
+        });
   }
 
   public void setConfigEpoch(long epoch) {

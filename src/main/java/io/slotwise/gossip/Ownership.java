@@ -116,17 +116,20 @@ final class Ownership {
   }
 
   /** Takes a new config epoch without asking anyone, unless this node has the highest already. */
-  boolean bumpEpoch() {
-    long mine = state.myself.configEpoch;
-    boolean highest =
-        mine != 0
-            && mine == state.currentEpoch
-            && state.peers().stream().noneMatch(peer -> peer.configEpoch == mine && !peer.replica);
-    if (!highest) {
+  void bumpEpoch() {
+    if (!hasHighestEpoch()) {
       state.hasNews = true;
       state.raiseConfigEpoch(state.myself, state.nextEpoch());
     }
-    return !highest;
+  }
+
+  boolean hasHighestEpoch() {
+    long mine = state.myself.configEpoch;
+    // The confirmation that a primary with replicas needs uses up the next epoch too.
+    long spare = state.replicasOf(state.myself).isEmpty() ? 0 : 1;
+    return mine != 0
+        && mine + spare >= state.currentEpoch
+        && state.peers().stream().noneMatch(peer -> peer.configEpoch >= mine && !peer.replica);
   }
 
   private void setRole(Peer node, boolean replica, @Nullable Peer primary) {

@@ -32,23 +32,6 @@ final class ReplacedPrimary {
   }
 
   /**
-   * Refuses an operator's order that takes a new epoch unasked, if a replica may have been elected.
-   * That epoch would win the shard's slots back for an older copy.
-   */
-  static void refuseIfPossible(ClusterState state) {
-    for (Peer peer : state.peers()) {
-      boolean silent =
-          peer.primary == state.myself && state.since(peer.heardMs) > state.nodeTimeoutMs();
-      if (silent && state.rejoining) {
-        throw new RefusedException(
-            "Replica "
-                + peer
-                + " is out of reach and may have replaced this node; CLUSTER FORGET it if it is gone");
-      }
-    }
-  }
-
-  /**
    * The wait lets it hear of the slots that have other owners by now. A successor that has
    * restarted may need this copy.
    */

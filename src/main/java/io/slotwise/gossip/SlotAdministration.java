@@ -27,15 +27,12 @@ public final class SlotAdministration {
     if (state.myself.replica) {
       throw new RefusedException("Slots can only be assigned to a master");
     }
-    boolean needsEpoch = !slots.isEmpty() && (state.forgotAnOwner || !state.givenUp.isEmpty());
-    if (needsEpoch) {
-      ReplacedPrimary.refuseIfPossible(state);
-    }
+
     state.importing.keySet().removeIf(slots::contains);
     ownership.assign(slots, state.myself);
-    if (needsEpoch) {
+    if (!slots.isEmpty() && (state.forgotAnOwner || !state.givenUp.isEmpty())) {
       // The last owner's epoch is not known any more, so only a new one is sure to beat it.
-      state.raiseConfigEpoch(state.myself, state.nextEpoch());
+      transfer.renewEpoch();
     }
   }
 

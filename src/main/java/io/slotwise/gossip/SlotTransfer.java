@@ -24,6 +24,8 @@ final class SlotTransfer {
   private final SlotClaims claims;
   private final Messenger messenger;
   private final List<Confirmation> confirmations = new ArrayList<>();
+  private boolean owesEpoch;
+  private boolean askingForEpoch;
 
   SlotTransfer(ClusterState state, Ownership ownership, SlotClaims claims, Messenger messenger) {
     this.state = state;
@@ -55,6 +57,41 @@ final class SlotTransfer {
    * however much later it is used.
    */
   void confirmPrimacy(Consumer<OptionalLong> outcome) {
+    confirm(outcome, /* replicasSuffice= */ false);
+  }
+
+  /**
+   * As {@link #confirmPrimacy}, for an operator's order, which may have to work without a majority.
+   * Only a replica can have replaced this node, so the word of all of them is enough.
+   */
+  void confirmUnreplaced(Consumer<OptionalLong> outcome) {
+    if (state.replicasOf(state.myself).isEmpty() && state.successor == null) {
+      outcome.accept(OptionalLong.of(state.nextEpoch()));
+    } else {
+      confirm(outcome, /* replicasSuffice= */ true);
+    }
+  }
+
+  /** Takes a new epoch as soon as that is sure to overrule no successor. */
+  void renewEpoch() {
+    owesEpoch = true;
+    askForEpoch();
+  }
+
+  private void askForEpoch() {
+    owesEpoch &= state.myself.isPrimary();
+    if (owesEpoch && !askingForEpoch) {
+      askingForEpoch = true;
+      confirmUnreplaced(
+          outcome -> {
+            askingForEpoch = false;
+            owesEpoch = outcome.isEmpty();
+            outcome.ifPresent(epoch -> take(SlotSet.EMPTY, epoch));
+          });
+    }
+  }
+
+  private void confirm(Consumer<OptionalLong> outcome, boolean replicasSuffice) {
     if (!state.leadsShard()) {
       // Callers ask again at once, and the epochs that this used up would starve every election.
       outcome.accept(OptionalLong.empty());
@@ -62,7 +99,7 @@ final class SlotTransfer {
     }
     long reserved = state.nextEpoch();
     state.nextEpoch();
-    confirmations.add(new Confirmation(reserved, outcome));
+    confirmations.add(new Confirmation(reserved, outcome, replicasSuffice));
   }
 
   /** Takes slots under a confirmed epoch, and tells everyone. */
@@ -130,6 +167,7 @@ final class SlotTransfer {
   }
 
   void advance() {
+    askForEpoch();
     if (!state.withheld.isEmpty()) {
       setWithheld(state.withheld.intersection(state.myself.shardPrimary().slots));
     }
@@ -143,9 +181,7 @@ final class SlotTransfer {
         || confirmation.roleChanges != state.roleChanges
         || state.since(confirmation.begunMs) > state.nodeTimeoutMs()) {
       conclude(confirmation, OptionalLong.empty());
-    } else if (state.hasMajority(confirmation::isEndorsedBy)
-        && state.replicasOf(state.myself).stream()
-            .allMatch(replica -> replica.hasFailed() || confirmation.isEndorsedBy(replica))) {
+    } else if (confirmation.isComplete()) {
       conclude(confirmation, OptionalLong.of(confirmation.epoch));
     } else if (state.since(confirmation.askedMs) >= REPEAT_MS) {
       confirmation.askedMs = state.nowMs;
@@ -182,12 +218,14 @@ final class SlotTransfer {
   private final class Confirmation {
     final long epoch;
     final Consumer<OptionalLong> outcome;
+    final boolean replicasSuffice;
     final int roleChanges = state.roleChanges;
     final long begunMs = state.nowMs;
     final Set<Peer> endorsers = new HashSet<>();
     long askedMs;
 
-    Confirmation(long epoch, Consumer<OptionalLong> outcome) {
+    Confirmation(long epoch, Consumer<OptionalLong> outcome, boolean replicasSuffice) {
+      this.replicasSuffice = replicasSuffice;
       this.epoch = epoch;
       this.outcome = outcome;
     }
@@ -195,6 +233,13 @@ final class SlotTransfer {
     /** This node's own word counts unless it has voted for its replacement. */
     boolean isEndorsedBy(Peer node) {
       return node == state.myself ? !Voting.hasLiveVote(state, node) : endorsers.contains(node);
+    }
+
+    boolean isComplete() {
+      List<Peer> silent = state.replicasOf(state.myself);
+      silent.removeIf(this::isEndorsedBy);
+      return (replicasSuffice && silent.isEmpty())
+          || (state.hasMajority(this::isEndorsedBy) && silent.stream().allMatch(Peer::hasFailed));
     }
   }
 }

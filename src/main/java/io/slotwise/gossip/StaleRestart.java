@@ -74,7 +74,7 @@ final class StaleRestart {
       waitingSinceMs = state.nowMs;
     }
     List<Peer> heirs = state.peers().stream().filter(this::isWorthWaitingFor).toList();
-    if (heirs.stream().noneMatch(heir -> heir.primary == state.myself && canTakeOver(heir))) {
+    if (heirs.stream().noneMatch(heir -> heir.primary == state.myself)) {
       heirs.forEach(this::reunite);
     }
     if (heirs.isEmpty() || !state.isOwner(state.myself)) {
@@ -98,18 +98,25 @@ final class StaleRestart {
     }
   }
 
-  /** A predecessor that has kept slots of its own cannot be elected until it has lost those too. */
+  /**
+   * A predecessor that has kept slots of its own cannot be elected until it has lost those too. A
+   * replica of this node lacks their keys, so none must be left that could win.
+   */
   private void reunite(Peer heir) {
-    if (state.copy.isShardOf(heir)
-        && heir.isVoter()
-        && heir.heardMs != 0
-        && heir.isReachable()
-        && heir.configEpoch < state.myself.configEpoch
-        && (heir.ledger == null || heir.ledger.moves().isEmpty())) {
+    if (canBeReunited(heir)) {
       state.note(
           "Taking slots " + heir.slots + " of " + heir + ", so that it can lead the whole shard");
       ownership.assign(heir.slots, state.myself);
     }
+  }
+
+  private boolean canBeReunited(Peer heir) {
+    return state.copy.isShardOf(heir)
+        && heir.isVoter()
+        && heir.heardMs != 0
+        && heir.isReachable()
+        && heir.configEpoch < state.myself.configEpoch
+        && (heir.ledger == null || heir.ledger.moves().isEmpty());
   }
 
   private boolean canTakeOver(Peer heir) {
@@ -135,11 +142,12 @@ final class StaleRestart {
     if (!hasMore(peer)) {
       return false;
     }
-    // A predecessor that keeps slots of its own is a shard apart, and nobody in it stands for
-    // these.
-    boolean apart = peer.shardPrimary() != state.myself && peer.shardPrimary().isVoter();
+    if (peer.shardPrimary() != state.myself && peer.shardPrimary().isVoter()) {
+      // It cannot stand until it has been reunited, which waits for the replicas.
+      return state.since(waitingSinceMs) <= shortMs + (canBeReunited(peer) ? longMs : 0);
+    }
     // A replica that knows no terms stands against data only if its own is fresh.
-    return (!apart && (peer.tellsTerms() || !state.copy.holdsData()))
+    return peer.tellsTerms() || !state.copy.holdsData()
         ? state.since(Math.max(peer.heardMs, waitingSinceMs)) <= longMs
         : state.since(waitingSinceMs) <= shortMs;
   }

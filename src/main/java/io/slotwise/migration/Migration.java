@@ -106,8 +106,8 @@ public final class Migration implements Feature {
    * If the target has taken them after all, the writes that it has accepted are lost.
    */
   public CompletableFuture<?> keepSlotsInDoubt() {
-    site.bus().run(protocol -> protocol.handOver().exports().keepByForce());
-    return site.bus().settled();
+    return site.bus()
+        .runConfirmed((protocol, done) -> protocol.handOver().exports().keepByForce(done));
   }
 
   /**

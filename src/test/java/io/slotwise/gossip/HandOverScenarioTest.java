@@ -127,7 +127,7 @@ class HandOverScenarioTest {
     move.stopBefore = Step.DONE;
     simulation.runFor(60_000);
     assertThat(source.view.ledger().has(move.name, Phase.RECALLED)).isTrue();
-    source.run(protocol -> protocol.handOver().exports().keepByForce());
+    source.run(protocol -> protocol.handOver().exports().keepByForce(done -> {}));
     simulation.runFor(100);
     assertThat(source.view.ledger().moves()).isEmpty();
     target.start();

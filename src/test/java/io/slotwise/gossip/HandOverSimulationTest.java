@@ -59,10 +59,13 @@ class HandOverSimulationTest {
   void catchesASourceThatResumesOnATimeout() {
     assertCaught(
         node -> {
-          if (!node.protocol.state.rejoining
-              && node.view.ledger().moves().stream()
-                  .anyMatch(move -> move.phase() == Phase.RECALLED)) {
-            node.protocol.handOver().exports().keepByForce();
+          for (SlotMove move : node.view.ledger().moves()) {
+            if (move.phase() == Phase.RECALLED && node.view.myself().isPrimary()) {
+              node.protocol
+                  .handOver()
+                  .exports()
+                  .resume(move.name(), node.protocol.state.nextEpoch());
+            }
           }
         });
   }

@@ -77,7 +77,7 @@ final class Scenario {
       }
       case "replicate" -> protocol.nodes().replicate(id(words.get(1)));
       case "forget" -> protocol.nodes().forget(id(words.get(1)));
-      case "bump" -> protocol.nodes().bumpEpoch();
+      case "bump" -> protocol.nodes().bumpEpoch(done -> {});
       case "import" -> protocol.slots().setImporting(parseInt(words.get(1)), id(words.get(2)));
       case "assign" ->
           protocol.slots().setOwner(parseInt(words.get(1)), id(words.get(2)), false, done -> {});

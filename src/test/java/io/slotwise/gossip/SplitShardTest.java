@@ -1,8 +1,6 @@
 package io.slotwise.gossip;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatNoException;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slotwise.slot.SlotSet;
 import java.util.stream.Stream;
@@ -12,7 +10,7 @@ import org.junit.jupiter.api.Test;
  * A primary gains a slot while it is cut off, so its successor takes all of its slots but that one.
  */
 class SplitShardTest {
-  private static final int GAINED = 1;
+  private static final int GAINED = 3000;
   private static final int INHERITED = 6000;
   private static final long LIMIT_MS = 30_000;
 
@@ -72,7 +70,7 @@ class SplitShardTest {
     old.crash();
     old.start();
 
-    old.run(protocol -> protocol.nodes().bumpEpoch());
+    old.run(protocol -> protocol.transfer().take(SlotSet.EMPTY, protocol.state.nextEpoch()));
 
     simulation.await("two shards", LIMIT_MS, () -> old.view.shard().id() != heir.view.shard().id());
     simulation.runFor(5 * Simulation.NODE_TIMEOUT_MS);
@@ -82,16 +80,29 @@ class SplitShardTest {
   }
 
   @Test
-  void aPrimaryThatMayHaveBeenReplacedTakesNoEpochUnasked() {
-    form(SimFiles.Setting.ALWAYS);
+  void aReplicaOfTheSuccessorIsNotGivenTheOldPrimarysSlot() {
+    form(SimFiles.Setting.NONE);
+    SimNode sibling = simulation.add("b2");
+    sibling.meet(old);
+    simulation.awaitConvergence(LIMIT_MS);
     split();
-    simulation.await("the minority", LIMIT_MS, () -> !old.view.up());
+    old.data.change(old.data.memory.with(GAINED, keys).logged());
+    sibling.run(protocol -> protocol.nodes().replicate(heir.id()));
+    simulation.await("the sync", LIMIT_MS, () -> sibling.view.myself().synced());
+    simulation.runFor(1000);
 
-    assertThatThrownBy(() -> old.run(protocol -> protocol.nodes().bumpEpoch()))
-        .hasMessageContaining("may have replaced this node");
+    sibling.freeze();
+    heir.crash();
+    simulation.network.heal();
+    heir.start();
+    simulation.runFor(Simulation.NODE_TIMEOUT_MS);
+    sibling.thaw();
 
-    old.run(protocol -> protocol.nodes().forget(heir.id()));
-    assertThatNoException().isThrownBy(() -> old.run(protocol -> protocol.nodes().bumpEpoch()));
+    simulation.await("the election", LIMIT_MS, () -> sibling.view.myself().isPrimary());
+    simulation.awaitConvergence(LIMIT_MS);
+    assertThat(old.view.myself().slots()).isEqualTo(SlotSet.of(GAINED));
+    assertThat(old.data.memory.of(GAINED)).isSameAs(keys);
+    assertThat(sibling.data.memory.of(INHERITED)).isSameAs(keys);
   }
 
   private void form(SimFiles.Setting files) {

@@ -1,0 +1,79 @@
+package io.slotwise.gossip;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slotwise.slot.SlotRange;
+import io.slotwise.slot.SlotSet;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** An operator's order takes no epoch that would win the slots back from a successor. */
+class OperatorEpochTest {
+  private static final long LIMIT_MS = 30_000;
+
+  enum Order {
+    BUMPEPOCH,
+    ADDSLOTS,
+    ABANDON
+  }
+
+  private final Simulation simulation = new Simulation(1);
+  private SimNode primary;
+  private SimNode replica;
+  private SimNode other;
+
+  @BeforeEach
+  void form() {
+    simulation.form(5, 1).runFor(3000);
+    primary = simulation.node("b");
+    replica = simulation.node("b1");
+    other = simulation.node("a");
+    primary.run(protocol -> protocol.slots().setImporting(0, other.id()));
+    other.run(protocol -> protocol.nodes().bumpEpoch(done -> {}));
+    simulation.runFor(500);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aReplacedPrimaryStaysReplaced(Order order) {
+    simulation.network.isolate(List.of(primary));
+    replica.run(protocol -> protocol.nodes().failover(FailoverMode.FORCE));
+    simulation.await("the election", LIMIT_MS, () -> replica.view.myself().isPrimary());
+    SlotSet slots = replica.view.myself().slots();
+    primary.run(protocol -> protocol.state.raiseCurrentEpoch(protocol.state.currentEpoch + 10));
+
+    give(order);
+    simulation.network.heal();
+
+    simulation.await("the news", LIMIT_MS, () -> !primary.view.myself().slots().intersects(slots));
+    assertThat(replica.view.myself().slots().containsAll(slots)).isTrue();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void theWordOfItsReplicaIsEnough(Order order) {
+    simulation.network.isolate(List.of(primary, replica));
+    long highest = primary.view.currentEpoch();
+
+    give(order);
+
+    simulation.await("a new epoch", 1000, () -> primary.saved.myself().configEpoch() > highest);
+  }
+
+  private void give(Order order) {
+    primary.run(
+        protocol -> {
+          switch (order) {
+            case BUMPEPOCH -> protocol.nodes().bumpEpoch(done -> {});
+            case ABANDON -> protocol.nodes().giveUp(Set.of(other.id()));
+            case ADDSLOTS -> {
+              protocol.nodes().forget(other.id());
+              protocol.slots().add(List.of(new SlotRange(1, 1)));
+            }
+          }
+        });
+  }
+}
