@@ -49,6 +49,8 @@ public final class Client {
   /** About what the sets and maps around one remembered name take. */
   private static final int BYTES_PER_NAME = 400;
 
+  private static final long STRANDED = -1;
+
   private final long id;
   private final Origin origin;
   private final @Nullable ClientLink link;
@@ -58,6 +60,8 @@ public final class Client {
   private volatile String name = "";
   private volatile Kind kind = Kind.NORMAL;
   private volatile long writeOffset;
+  private volatile long answeredOffset;
+  private volatile boolean writesDiscarded;
   private int database;
   private boolean resp3;
   private boolean authenticated;
@@ -213,6 +217,43 @@ public final class Client {
   /** Also for a write that another thread made on the client's behalf, while the client waits. */
   public void wroteUpTo(long offset) {
     writeOffset = offset;
+    if (writesDiscarded) {
+      writesDiscarded = false;
+    }
+  }
+
+  /** The {@link #writeOffset} of the last reply that was sent, which no later fence may hold up. */
+  public long answeredOffset() {
+    return answeredOffset;
+  }
+
+  public void answeredUpTo(long offset) {
+    if (answeredOffset != offset) {
+      answeredOffset = offset;
+    }
+  }
+
+  /** Whether a full sync has replaced the data since this client's last write. */
+  public boolean areWritesDiscarded() {
+    return writesDiscarded;
+  }
+
+  /** Whether it must get no further reply, since it waits for that of a write which is gone. */
+  public boolean isStranded() {
+    return answeredOffset == STRANDED;
+  }
+
+  /**
+   * The log is about to go on in another history, whose offsets say nothing about earlier writes.
+   */
+  void leaveHistory() {
+    boolean waiting = writeOffset != answeredOffset && replyMode == ReplyMode.ON;
+    writesDiscarded |= writeOffset > 0;
+    answeredOffset = waiting ? STRANDED : 0;
+    writeOffset = 0;
+    if (waiting && link != null) {
+      link.close();
+    }
   }
 
   /** Says that others will rely on the reply's word that a key has come here, or has gone. */

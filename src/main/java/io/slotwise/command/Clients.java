@@ -89,6 +89,11 @@ public final class Clients {
     }
   }
 
+  /** For a full sync, under every lock. Closes the clients whose writes have yet to be answered. */
+  public void leaveHistory() {
+    all().forEach(Client::leaveHistory);
+  }
+
   public int count() {
     return count.get();
   }

@@ -32,6 +32,7 @@ public final class History {
   /** No setting lets the backlog, or a replica, keep more of the heap alive than this. */
   public static final long MAX_KEPT_BYTES = Runtime.getRuntime().maxMemory() / 4;
 
+  private static final String LOCAL_WRITES_FIELD = "slotwise-local-writes";
   private static final Request PING = Request.ofWords("PING");
 
   private final ChangeLog log;
@@ -150,6 +151,11 @@ public final class History {
     hasLocalWrites = true;
   }
 
+  /** Whether a writable replica's own writes may be why a command of its primary fails. */
+  public boolean excusesErrors() {
+    return hasLocalWrites && !config.get(ReplicationDirectives.READ_ONLY);
+  }
+
   /** For a promotion: later commands may build on such writes, so every copy must have them. */
   public synchronized void includeLocalWrites() {
     if (hasLocalWrites) {
@@ -216,7 +222,6 @@ public final class History {
 
   /** Starts afresh at the position of loaded data. Every reader of the log is dropped. */
   public synchronized void restartAt(Position position) {
-    hasLocalWrites = false;
     log.restartAt(position.offset());
     log.mirror(new Slice(), position.database());
     backlog = log.attachBacklog(backlogBytes());
@@ -256,6 +261,14 @@ public final class History {
       extras.put(RdbExtras.STREAM_OFFSET, String.valueOf(end.offset()));
       extras.put(RdbExtras.LINEAGE, end.lineage().toString());
     }
+    if (hasLocalWrites) {
+      extras.put(LOCAL_WRITES_FIELD, "1");
+    }
+  }
+
+  /** Takes up what {@link #capture} has said about loaded data, apart from its position. */
+  void restore(RdbExtras extras) {
+    hasLocalWrites = extras.get(LOCAL_WRITES_FIELD) != null;
   }
 
   /** Redis numbers a stream's bytes from one, so a position is one past an offset. */

@@ -12,6 +12,7 @@ public record LoadedData(Keyspace keyspace, RdbExtras extras) {
       call.announceReplacing(database, live.allSlots());
     }
     live.replaceWith(keyspace);
+    call.engine().history().restore(extras);
     call.counters().changes++;
     call.engine().savedStates().current().forEach(state -> state.restore(call, extras));
   }

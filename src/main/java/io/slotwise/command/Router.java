@@ -140,12 +140,8 @@ public final class Router {
       return false;
     }
     List<Slice> keys = keys(steps);
-    if (script != null
-        && keys.size() == 1
-        && !keys(List.of(script.step)).containsAll(keys)
-        && !channels
-        && countPresent(keys) == 0) {
-      // The source has vouched only for the declared keys, and may still have this one.
+    if (script != null && !channels && !keys(List.of(script.step)).containsAll(keys)) {
+      // The source has vouched only for the declared keys, and its copy of another would win.
       return false;
     }
     if (!channels && keys.size() > 1 && countPresent(keys) < keys.size()) {

@@ -89,9 +89,8 @@ final class Scope {
     Slice stream = mirrored;
     if (stream != null) {
       mirrored = null;
-      // The offset says what has been applied. A writable replica's errors are the operator's
-      // choice.
-      if (replayFailure == null || !engine.config().get(ReplicationDirectives.READ_ONLY)) {
+      // The offset says what has been applied. Errors after local writes are the operator's choice.
+      if (replayFailure == null || engine.history().excusesErrors()) {
         engine.journal().log().mirror(stream, client.database());
       }
     }

@@ -72,8 +72,8 @@ final class Connection implements ClientLink {
     this.socket = socket;
     config = loop.engine.config();
     input = new Input(loop.input);
-    output = new Output(loop, socket);
     client = loop.engine.clients().connect(Client.Origin.USER, this);
+    output = new Output(loop, socket, client);
     limiter = new OutputLimiter(config, client);
     holdings =
         new Holdings(
@@ -313,7 +313,7 @@ final class Connection implements ClientLink {
       drop();
       return false;
     }
-    output.flush(client);
+    output.flush();
     return output.hasRoom();
   }
 
@@ -367,7 +367,7 @@ final class Connection implements ClientLink {
       close();
     } else {
       loop.reply.error("OOM " + reason);
-      output.flush(client);
+      output.flush();
       loop.engine.clients().reset(client);
       socket.setReading(true);
       loop.after(LINGER_MS, this::close);

@@ -23,19 +23,18 @@ final class Output {
 
   private final ClientLoop loop;
   private final SocketAdapter socket;
+  private final Client client;
   private final Queue<Fenced> fenced = new ArrayDeque<>(0);
   private long fencedBytes;
 
-  /** The last write that was acknowledged, which no later fence may hold up again. */
-  private long sentOffset;
-
-  Output(ClientLoop loop, SocketAdapter socket) {
+  Output(ClientLoop loop, SocketAdapter socket, Client client) {
+    this.client = client;
     this.loop = loop;
     this.socket = socket;
   }
 
   /** Empties the loop's reply buffer, whose replies are the client's. */
-  void flush(Client client) {
+  void flush() {
     long writeOffset = client.writeOffset();
 
     long releasedOffset = loop.engine.releasedOffset();
@@ -53,7 +52,7 @@ final class Output {
     boolean safe =
         fenced.isEmpty()
             && isSafe(movedKeys)
-            && (writeOffset <= releasedOffset || writeOffset == sentOffset);
+            && (writeOffset <= releasedOffset || writeOffset == client.answeredOffset());
     if (!loop.largeReplies.isEmpty()) {
       for (Slice piece : loop.largeReplies.take()) {
         if (safe) {
@@ -85,7 +84,7 @@ final class Output {
   }
 
   private boolean isSafe(Fenced replies, long releasedOffset) {
-    return (replies.logOffset() <= releasedOffset || replies.logOffset() == sentOffset)
+    return (replies.logOffset() <= releasedOffset || replies.logOffset() == client.answeredOffset())
         && isSafe(replies.movedKeys());
   }
 
@@ -115,7 +114,10 @@ final class Output {
   }
 
   private void send(Slice bytes, long logOffset) {
-    sentOffset = logOffset;
+    if (client.isStranded()) {
+      return;
+    }
+    client.answeredUpTo(logOffset);
     loop.counters.add(Counter.TOTAL_NET_OUTPUT_BYTES, bytes.length());
     socket.write(bytes);
   }

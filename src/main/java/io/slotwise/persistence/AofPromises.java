@@ -125,14 +125,21 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     waiters.removeIf(waiter -> settle(waiter) || waiter.synced().cancel(false));
   }
 
-  /** Under every policy, a write that the file has no place for waits for the next base. */
+  /**
+   * Under every policy, replies wait for a file that has stalled or has no place for their writes.
+   */
   @Override
   public long releasedOffset() {
     AofAppender appender = listed;
     if (fenced || withdrawals.get() > 0) {
       return syncedOffset();
     }
-    return appender != null && appender.isBroken() ? appender.writtenOffset() : Long.MAX_VALUE;
+    if (appender == null || !(appender.isBroken() || appender.isLate())) {
+      return Long.MAX_VALUE;
+    }
+    holding = true;
+    appender.wake();
+    return appender.writtenOffset();
   }
 
   long syncedOffset() {

@@ -1,11 +1,13 @@
 package io.slotwise.replication;
 
+import io.slotwise.command.Background;
 import io.slotwise.command.Client;
 import io.slotwise.command.ClientLink;
 import io.slotwise.command.Engine;
 import io.slotwise.command.ReplyFence;
 import io.slotwise.config.ReplicationDirectives;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
 
 /**
  * Holds replies until {@code min-replicas-to-ack} replicas have the writes before them.
@@ -65,10 +67,19 @@ final class AckFence implements ReplyFence {
     engine.wake();
   }
 
-  /** Ends the term. New writes must already be refused. */
-  @SuppressWarnings("FutureReturnValueIgnored") // If a loop is gone, the node is stopping.
+  /** Ends the term. New writes must already be refused, and running ones are waited for. */
   synchronized void abandon() {
     ended = true;
+    Runnable settle =
+        () -> {
+          new Background(engine).awaitRunningCommands(engine.keyspace().allSlots());
+          disconnectWaiters();
+        };
+    engine.loops().offload(Executors.callable(settle));
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // If a loop is gone, the node is stopping.
+  private void disconnectWaiters() {
     CompletableFuture.allOf(
             engine.clients().all().stream()
                 .map(this::disconnectIfWaiting)
@@ -76,7 +87,7 @@ final class AckFence implements ReplyFence {
         .thenRun(this::lift);
   }
 
-  /** Decided on the client's own loop, and so after any command of its that is running now. */
+  /** Decided on the client's own loop, so that it is closed there before the fence is lifted. */
   private CompletableFuture<?> disconnectIfWaiting(Client client) {
     ClientLink link = client.requireLink();
     return CompletableFuture.runAsync(

@@ -5,7 +5,6 @@ import io.slotwise.bytes.Slice;
 import io.slotwise.command.Client;
 import io.slotwise.command.Engine;
 import io.slotwise.command.Replayer;
-import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.resp.Request;
 import io.slotwise.resp.RequestParser;
 import java.io.IOException;
@@ -122,8 +121,7 @@ final class Applier {
   private void inspect(Request applied) throws DivergedException {
     ackWanted |= applied.size() > 0 && applied.arg(0).is("replconf");
     String error = replayer.lastError();
-    // A writable replica's own writes make such errors the operator's choice.
-    if (error != null && engine.config().get(ReplicationDirectives.READ_ONLY)) {
+    if (error != null && !engine.history().excusesErrors()) {
       engine.history().rename();
       throw new DivergedException(
           "its command " + applied.arg(0).quoted() + " failed here with " + error.split(" ", 2)[0]);

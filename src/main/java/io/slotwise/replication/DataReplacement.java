@@ -160,6 +160,7 @@ final class DataReplacement {
     Position told = History.positionOf(data.extras());
     Lineage lineage =
         told != null && told.id().equals(offer.id()) ? told.lineage() : Lineage.of(offer.id());
+    engine.clients().leaveHistory();
     owner.historyChanged();
     engine
         .history()

@@ -41,6 +41,9 @@ final class Failover {
   private volatile @Nullable Order order;
   private volatile @Nullable PrimaryLink handOver;
 
+  /** The order has come in a transaction that has yet to log its writes. */
+  private boolean uncommitted;
+
   Failover(Engine engine, Replicas replicas, Role role) {
     this.engine = engine;
     this.replicas = replicas;
@@ -84,10 +87,16 @@ final class Failover {
     } else {
       order = checked(parse(call));
       engine.gates().add(pause);
-      call.afterwards(replicas::requestAcks);
-      advance();
+      uncommitted = true;
+      call.afterwards(this::committed);
     }
     call.reply().ok();
+  }
+
+  private synchronized void committed() {
+    uncommitted = false;
+    replicas.requestAcks();
+    advance();
   }
 
   private static Order parse(Call call) {
@@ -132,7 +141,7 @@ final class Failover {
 
   private synchronized void step() {
     Order current = order;
-    if (current == null || handOver != null) {
+    if (current == null || uncommitted || handOver != null) {
       return;
     }
     long end = engine.journal().log().offset();

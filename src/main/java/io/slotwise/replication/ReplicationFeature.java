@@ -59,6 +59,7 @@ public final class ReplicationFeature implements Feature {
     if (primary.isEmpty() && !engine.isClusterEnabled() && history.isRecording()) {
       // Replicas may have more of the loaded stream than the file had.
       history.branchOff(ShardRecord.UNKNOWN, 0);
+      history.includeLocalWrites();
     }
     watchSettings(config);
     primary.ifPresent(address -> role.follow(address.host(), address.port()));

@@ -122,6 +122,7 @@ final class Role implements Replication, PrimaryLink.Owner {
       engine.halt("this replica was promoted while it had no data", null);
     } else if (link == null) {
       history.branchOff(shardId, term);
+      history.includeLocalWrites();
       replicas.disconnectAll();
     } else {
       promote(shardId, term);

@@ -50,8 +50,11 @@ final class Waits {
     }
     long needed = call.longArg(1);
     long timeoutMs = Wait.millisecondsArg(call, 2);
-    // A full sync since the client's last write may have set the log back.
-    long offset = Math.min(call.client().writeOffset(), engine.journal().log().offset());
+    if (call.client().areWritesDiscarded()) {
+      call.reply().integer(0);
+      return;
+    }
+    long offset = call.client().writeOffset();
     int count = replicas.countHaving(offset);
     if (count >= needed || call.parent() != null) {
       call.reply().integer(count);

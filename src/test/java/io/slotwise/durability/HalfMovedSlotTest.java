@@ -140,6 +140,12 @@ class HalfMovedSlotTest {
     assertThat(Keys.ask(source, "EVAL", script, 1, MOVED_KEY, KEPT_KEY))
         .asString()
         .contains("non local key");
+    assertThat(source.call("MIGRATE", "127.0.0.1", target.port(), KEPT_KEY, 0, 30_000, "COPY"))
+        .isEqualTo("+OK");
+    assertThat(Keys.ask(source, "EVAL", script, 1, MOVED_KEY, KEPT_KEY))
+        .as("a key on both sides")
+        .asString()
+        .contains("non local key");
     assertThat(Keys.ask(source, "EVAL", script, 1, MOVED_KEY, MOVED_KEY)).isEqualTo("+OK");
     assertThat(Keys.ask(source, "EVAL", script, 1, MOVED_KEY + "2", MOVED_KEY + "2"))
         .isEqualTo("+OK");

@@ -7,6 +7,7 @@ import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.Replicating;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestNode;
+import io.slotwise.testing.TestServer;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -69,6 +70,31 @@ class UnloggedWriteTest {
       copy.start();
 
       assertThat(copy.call("GET", "kept")).isEqualTo("value");
+    }
+  }
+
+  @ParameterizedTest(name = "through a restart: {0}")
+  @ValueSource(booleans = {false, true})
+  void aCopyOfAWritableReplicasDataIsNoStateOfTheStream(boolean restarts) {
+    try (TestNode primary = TestNode.started();
+        TestNode writable = TestNode.started("replica-read-only no", "save 3600 1")) {
+      Replicating.follow(writable, primary);
+      assertThat(writable.call("SET", "n", 100)).isEqualTo("+OK");
+      TestServer promoted = restarts ? writable : copy;
+      if (restarts) {
+        writable.stop();
+      } else {
+        copy.configure("replicaof 127.0.0.1 " + writable.port());
+      }
+      promoted.start();
+      eventually().until(() -> promoted.call("GET", "n"), "100"::equals);
+
+      assertThat(promoted.call("REPLICAOF", "NO", "ONE")).isEqualTo("+OK");
+      Replicating.follow(primary, promoted);
+
+      assertThat(promoted.call("INCR", "n")).isEqualTo(101L);
+      Replicating.awaitInSync(primary, promoted);
+      Links.assertSameData(primary, promoted);
     }
   }
 }

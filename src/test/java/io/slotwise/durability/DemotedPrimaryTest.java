@@ -1,0 +1,76 @@
+package io.slotwise.durability;
+
+import static io.slotwise.testing.Conditions.eventually;
+import static io.slotwise.testing.Info.awaitInfo;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slotwise.command.ReplyFence;
+import io.slotwise.testing.Replicating;
+import io.slotwise.testing.RespClient;
+import io.slotwise.testing.TestNode;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** A primary that becomes a replica acknowledges no write that its successor lacks. */
+class DemotedPrimaryTest {
+  /** Keeps its transaction from ending until {@code SCRIPT KILL}. */
+  private static final String ENDLESS = "while true do end";
+
+  @AutoClose
+  private final TestNode primary = TestNode.started("busy-reply-threshold 200", "appendonly yes");
+
+  @AutoClose private final TestNode heir = TestNode.started();
+
+  @Test
+  void aFailoverInATransactionWaitsForTheTransactionsWrites() {
+    Replicating.follow(heir, primary);
+    try (RespClient writer = primary.connect()) {
+      runSlowly(writer, "FAILOVER");
+
+      assertThat(writer.read()).asString().startsWith("[+OK, +OK");
+    }
+    awaitInfo(heir, "role", "master");
+    assertThat(heir.call("GET", "key")).isEqualTo("new");
+  }
+
+  @Test
+  void aTransactionThatOutlastsTheDemotionGetsNoReply() {
+    primary.call("CONFIG", "SET", "min-replicas-to-ack", 1);
+    try (RespClient writer = primary.connect()) {
+      runSlowly(writer, "REPLICAOF 127.0.0.1 " + heir.port());
+
+      assertThat(writer.isClosedByPeer()).isTrue();
+    }
+  }
+
+  @Test
+  void aWriteThatAFullSyncHasDiscardedIsNeverConfirmed() {
+    try (RespClient early = primary.connect();
+        RespClient waiting = primary.connect()) {
+      assertThat(early.call("SET", "early", 1)).isEqualTo("+OK");
+      // As a sync that does not end.
+      ReplyFence slowDisk = () -> 0;
+      primary.node().engine().fences().add(slowDisk);
+      waiting.send("SET", "late", 1);
+      eventually().until(() -> primary.call("GET", "late"), "1"::equals);
+
+      Replicating.follow(primary, heir);
+      primary.node().engine().fences().remove(slowDisk);
+      primary.call("REPLICAOF", "NO", "ONE");
+      Replicating.follow(heir, primary);
+
+      assertThat(waiting.isClosedByPeer()).isTrue();
+      assertThat(early.call("WAIT", 1, 0)).isEqualTo(0L);
+    }
+  }
+
+  private void runSlowly(RespClient writer, String demotion) {
+    writer.call("MULTI");
+    writer.call("SET", "key", "new");
+    writer.line(demotion);
+    writer.call("EVAL", ENDLESS, 0);
+    writer.send("EXEC");
+    eventually().until(() -> primary.client().text("PING").startsWith("-BUSY"));
+    assertThat(primary.call("SCRIPT", "KILL")).isEqualTo("+OK");
+  }
+}
