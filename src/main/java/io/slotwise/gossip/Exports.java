@@ -72,7 +72,7 @@ public final class Exports {
   /**
    * Keeps every slot in doubt without an answer, on an operator's word that none will come.
    *
-   * @param done told whether that has been done, at once or within a node timeout
+   * @param done told whether that has been done, at once or within two node timeouts
    */
   public void keepByForce(Consumer<Boolean> done) {
     List<SlotMove> doubtful = state.ledger.moves().stream().filter(SlotMove::isInDoubt).toList();

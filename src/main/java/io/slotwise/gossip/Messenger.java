@@ -127,10 +127,7 @@ final class Messenger {
         && !hasSuccessor(peer)
         && !(state.standing && state.myself.primary == peer)
         && !Voting.hasLiveVote(state, peer)
-        // A replica speaks only for itself, and may know an owner that its primary has given up.
-        && (peer == state.myself.primary
-            || peer.slots.equals(peer.lastClaim)
-            || peer.slots.containsAll(peer.lastClaim));
+        && (peer.slots.equals(peer.lastClaim) || peer.slots.containsAll(peer.lastClaim));
   }
 
   /** A primary without slots has no claim by which its replacement would show. */

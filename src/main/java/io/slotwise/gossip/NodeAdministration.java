@@ -66,6 +66,7 @@ public final class NodeAdministration {
       if (ids.contains(slot.getValue().id) && slot.getValue().slots.contains(slot.getKey())) {
         state.importing.remove(slot.getKey());
         ownership.assign(SlotSet.of(slot.getKey()), state.myself);
+        // Whoever knows of the order yields the slot anyway, so the epoch can follow.
         transfer.renewEpoch();
       }
     }
@@ -132,7 +133,8 @@ public final class NodeAdministration {
   }
 
   /**
-   * {@code done} is told whether this node has the highest epoch, at once or within a node timeout.
+   * {@code done} is told whether this node has the highest epoch, at once or within two node
+   * timeouts.
    */
   public void bumpEpoch(Consumer<Boolean> done) {
     if (ownership.hasHighestEpoch()) {

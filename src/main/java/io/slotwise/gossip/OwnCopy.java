@@ -42,6 +42,7 @@ final class OwnCopy {
     if (!state.myself.replica) {
       long term = Math.max(saved.term(), loaded.term()) + 1;
       set(saved.leading(idOrNew(), term, saved.promotion()));
+      noteReplicas();
     }
   }
 
@@ -117,6 +118,7 @@ final class OwnCopy {
   /** Makes this node the first primary of a shard of its own. */
   void foundShard() {
     set(ShardRecord.ofPrimary(newId(), 1, null));
+    noteReplicas();
   }
 
   /** The primary goes on with what it has, so no predecessor is ahead of it any more. */
@@ -127,8 +129,20 @@ final class OwnCopy {
   /** Records that a node has taken this primary's place, if it surely is of this shard. */
   void noteReplacement(Peer successor) {
     if (isComparable(successor) && !isOfAnotherShard(successor)) {
-      set(record.asReplaced());
+      set(record.with(ShardRecord.Status.REPLACED));
     }
+  }
+
+  /** Records if this primary has replicas, which it must reckon with even after they have left. */
+  void noteReplicas() {
+    if (isAlone() && !state.replicasOf(state.myself).isEmpty()) {
+      set(record.with(ShardRecord.Status.SHARED));
+    }
+  }
+
+  /** Whether this is a primary that nobody could ever have replaced. */
+  boolean isAlone() {
+    return !state.myself.replica && record.status() == ShardRecord.Status.PLAIN;
   }
 
   /** Notes that a primary, which takes no more writes, is stopping in order. */

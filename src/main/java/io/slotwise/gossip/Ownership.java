@@ -67,6 +67,7 @@ final class Ownership {
         primary.wantsReplicas = true;
       }
       setRole(node, true, primary);
+      state.copy.noteReplicas();
     }
   }
 
@@ -125,8 +126,8 @@ final class Ownership {
 
   boolean hasHighestEpoch() {
     long mine = state.myself.configEpoch;
-    // The confirmation that a primary with replicas needs uses up the next epoch too.
-    long spare = state.replicasOf(state.myself).isEmpty() ? 0 : 1;
+    // A confirmation uses up the next epoch too.
+    long spare = state.copy.isAlone() ? 0 : 1;
     return mine != 0
         && mine + spare >= state.currentEpoch
         && state.peers().stream().noneMatch(peer -> peer.configEpoch >= mine && !peer.replica);

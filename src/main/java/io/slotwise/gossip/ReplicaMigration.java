@@ -39,7 +39,7 @@ final class ReplicaMigration {
       }
     }
     Peer orphan = findOrphan(working.keySet());
-    if (orphan != null && state.up && isTheSpare(working.values())) {
+    if (orphan != null && state.up && isTheSpare(working.values()) && leavesACopy()) {
       ownership.follow(orphan, "it had no working replica");
     }
   }
@@ -66,5 +66,17 @@ final class ReplicaMigration {
             .flatMap(List::stream)
             .min(Comparator.comparing(replica -> replica.id))
             .equals(Optional.of(state.myself));
+  }
+
+  /** A replica that has yet to sync is no stand-in for the only one that has the data. */
+  private boolean leavesACopy() {
+    return !state.copy.holdsData()
+        || state.settings.migrationBarrier() == 0
+        || state.peers().stream()
+            .anyMatch(
+                peer ->
+                    peer.primary == state.myself.primary
+                        && peer.isReachable()
+                        && (peer.has(Trait.SYNCED) || peer.isKnownAsRedis()));
   }
 }

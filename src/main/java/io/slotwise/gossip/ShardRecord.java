@@ -1,5 +1,6 @@
 package io.slotwise.gossip;
 
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -7,8 +8,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param id stays the same through failovers; {@link #UNKNOWN} under a primary that tells none
  * @param term the latest that this node has begun as the primary, see {@link Standing}
- * @param newcomer this replica has changed shards, and has not synced since
- * @param replaced another node has taken the place of this primary
  * @param promotion set on a primary that has taken over from another
  * @param stoppedAt where a primary's data stood when it stopped in order; {@link Standing#NONE} if
  *     it had none
@@ -16,41 +15,72 @@ import org.jspecify.annotations.Nullable;
 public record ShardRecord(
     long id,
     long term,
-    boolean newcomer,
-    boolean replaced,
+    Status status,
     @Nullable Promotion promotion,
     @Nullable Standing stoppedAt) {
 
   public static final long UNKNOWN = 0;
-  static final ShardRecord NONE = new ShardRecord(UNKNOWN, 0, false, false, null, null);
+  static final ShardRecord NONE = new ShardRecord(UNKNOWN, 0, Status.PLAIN, null, null);
 
   private static final String ABSENT = "-";
-  private static final String NEWCOMER = "newcomer";
-  private static final String REPLACED = "replaced";
+
   private static final int FIELDS = 6;
+
+  /** What else the node knows about its place, with its word in the file. */
+  public enum Status {
+    PLAIN("-"),
+    /** A replica that has changed shards, and has not synced since. */
+    NEWCOMER("newcomer"),
+    /** A primary whose shard has or had other members, so that it could be replaced unheard. */
+    SHARED("shared"),
+    /** A primary whose place another node has taken. */
+    REPLACED("replaced");
+
+    private final String word;
+
+    Status(String word) {
+      this.word = word;
+    }
+
+    private static Status named(String word) {
+      return Arrays.stream(values())
+          .filter(status -> status.word.equals(word))
+          .findFirst()
+          .orElse(PLAIN);
+    }
+  }
 
   /** A replica's files can be behind its memory, so its predecessor may have more than they do. */
   public record Promotion(String predecessorId, Standing inherited) {}
 
   static ShardRecord ofPrimary(long id, long term, @Nullable Promotion promotion) {
-    return new ShardRecord(id, term, false, false, promotion, null);
+    return new ShardRecord(
+        id, term, promotion == null ? Status.PLAIN : Status.SHARED, promotion, null);
+  }
+
+  public boolean newcomer() {
+    return status == Status.NEWCOMER;
+  }
+
+  boolean replaced() {
+    return status == Status.REPLACED;
   }
 
   /** For a primary that stays one. */
   ShardRecord leading(long shardId, long newTerm, @Nullable Promotion newPromotion) {
-    return new ShardRecord(shardId, newTerm, false, replaced, newPromotion, null);
+    return new ShardRecord(shardId, newTerm, status, newPromotion, null);
   }
 
-  ShardRecord asReplaced() {
-    return new ShardRecord(id, term, newcomer, true, promotion, stoppedAt);
+  ShardRecord with(Status newStatus) {
+    return new ShardRecord(id, term, newStatus, promotion, stoppedAt);
   }
 
   ShardRecord asReplica(long shardId, boolean isNewcomer) {
-    return new ShardRecord(shardId, term, isNewcomer, false, null, null);
+    return new ShardRecord(shardId, term, isNewcomer ? Status.NEWCOMER : Status.PLAIN, null, null);
   }
 
   ShardRecord stopped(Standing at) {
-    return new ShardRecord(id, term, newcomer, replaced, promotion, at);
+    return new ShardRecord(id, term, status, promotion, at);
   }
 
   /** One word, whose fields are separated by commas. A later release may add more. */
@@ -59,7 +89,7 @@ public record ShardRecord(
         ",",
         Long.toHexString(id),
         Long.toString(term),
-        newcomer ? NEWCOMER : replaced ? REPLACED : ABSENT,
+        status.word,
         promotion == null ? ABSENT : promotion.predecessorId(),
         promotion == null ? ABSENT : promotion.inherited().toString(),
         stoppedAt == null ? ABSENT : stoppedAt.toString());
@@ -74,8 +104,7 @@ public record ShardRecord(
     return new ShardRecord(
         Long.parseUnsignedLong(fields[0], 16),
         Long.parseLong(fields[1]),
-        fields[2].equals(NEWCOMER),
-        fields[2].equals(REPLACED),
+        Status.named(fields[2]),
         fields[3].equals(ABSENT) ? null : new Promotion(fields[3], Standing.parse(fields[4])),
         fields[5].equals(ABSENT) ? null : Standing.parse(fields[5]));
   }

@@ -4,7 +4,6 @@ import io.slotwise.slot.SlotRange;
 import io.slotwise.slot.SlotSet;
 import java.util.BitSet;
 import java.util.List;
-import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 
@@ -20,20 +19,32 @@ public final class SlotAdministration {
     this.ownership = ownership;
   }
 
-  /** {@code ADDSLOTS} and {@code ADDSLOTSRANGE}. */
-  public void add(List<SlotRange> ranges) {
+  /**
+   * {@code ADDSLOTS} and {@code ADDSLOTSRANGE}.
+   *
+   * @param done as for {@link #setOwner}
+   */
+  public void add(List<SlotRange> ranges, Consumer<Boolean> done) {
     SlotSet slots =
         distinct(ranges, ownership.assigned()::contains, Refusal.SLOT_BUSY, "is already busy");
     if (state.myself.replica) {
       throw new RefusedException("Slots can only be assigned to a master");
     }
-
-    state.importing.keySet().removeIf(slots::contains);
-    ownership.assign(slots, state.myself);
-    if (!slots.isEmpty() && (state.forgotAnOwner || !state.givenUp.isEmpty())) {
-      // The last owner's epoch is not known any more, so only a new one is sure to beat it.
-      transfer.renewEpoch();
+    if (slots.isEmpty() || (!state.forgotAnOwner && state.givenUp.isEmpty())) {
+      state.importing.keySet().removeIf(slots::contains);
+      ownership.assign(slots, state.myself);
+      done.accept(true);
+      return;
     }
+    // The last owner's epoch is not known any more, so only a new one is sure to beat it.
+    transfer.confirmUnreplaced(
+        epoch -> {
+          boolean taking = epoch.isPresent() && !ownership.assigned().intersects(slots);
+          if (taking) {
+            transfer.take(slots, epoch.getAsLong());
+          }
+          done.accept(taking);
+        });
   }
 
   /** {@code DELSLOTS} and {@code DELSLOTSRANGE}. */
@@ -86,7 +97,7 @@ public final class SlotAdministration {
       done.accept(true);
       return;
     }
-    confirm(
+    transfer.confirmPatiently(
         epoch -> {
           boolean opening =
               epoch.isPresent()
@@ -139,7 +150,7 @@ public final class SlotAdministration {
         endsImport
             && state.peers().stream()
                 .anyMatch(peer -> peer.isPrimary() && peer.configEpoch >= myself.configEpoch);
-    if (!endsImport || state.replicasOf(myself).isEmpty() || (!needsEpoch && state.ledger.firm())) {
+    if (!endsImport || state.copy.isAlone() || (!needsEpoch && state.ledger.firm())) {
       assign(slot, ownerId, holdsKeys);
       if (needsEpoch) {
         ownership.bumpEpoch();
@@ -147,7 +158,7 @@ public final class SlotAdministration {
       done.accept(true);
       return;
     }
-    confirm(
+    transfer.confirmPatiently(
         epoch -> {
           boolean taking =
               epoch.isPresent()
@@ -157,18 +168,6 @@ public final class SlotAdministration {
             assign(slot, ownerId, holdsKeys);
           }
           done.accept(taking);
-        });
-  }
-
-  /** A replica that has just died holds the first attempt up until it is marked as failed. */
-  private void confirm(Consumer<OptionalLong> outcome) {
-    transfer.confirmPrimacy(
-        first -> {
-          if (first.isPresent()) {
-            outcome.accept(first);
-          } else {
-            transfer.confirmPrimacy(outcome);
-          }
         });
   }
 

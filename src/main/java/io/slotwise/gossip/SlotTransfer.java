@@ -57,22 +57,44 @@ final class SlotTransfer {
    * however much later it is used.
    */
   void confirmPrimacy(Consumer<OptionalLong> outcome) {
-    confirm(outcome, /* replicasSuffice= */ false);
+    if (!state.leadsShard()) {
+      // Callers ask again at once, and the epochs that this used up would starve every election.
+      outcome.accept(OptionalLong.empty());
+      return;
+    }
+    long reserved = state.nextEpoch();
+    state.nextEpoch();
+    confirmations.add(new Confirmation(reserved, outcome));
   }
 
   /**
-   * As {@link #confirmPrimacy}, for an operator's order, which may have to work without a majority.
-   * Only a replica can have replaced this node, so the word of all of them is enough.
+   * As {@link #confirmPrimacy}, for an operator's order. A node that nobody could replace needs no
+   * majority.
    */
   void confirmUnreplaced(Consumer<OptionalLong> outcome) {
-    if (state.replicasOf(state.myself).isEmpty() && state.successor == null) {
+    if (state.myself.replica || state.copy.isAlone()) {
       outcome.accept(OptionalLong.of(state.nextEpoch()));
     } else {
-      confirm(outcome, /* replicasSuffice= */ true);
+      confirmPatiently(outcome);
     }
   }
 
-  /** Takes a new epoch as soon as that is sure to overrule no successor. */
+  /**
+   * Tries twice, since a replica that has just died holds the first attempt up until it is marked
+   * as failed.
+   */
+  void confirmPatiently(Consumer<OptionalLong> outcome) {
+    confirmPrimacy(
+        first -> {
+          if (first.isPresent()) {
+            outcome.accept(first);
+          } else {
+            confirmPrimacy(outcome);
+          }
+        });
+  }
+
+  /** Takes a new epoch once that is sure to overrule no successor. A restart forgets the wish. */
   void renewEpoch() {
     owesEpoch = true;
     askForEpoch();
@@ -89,17 +111,6 @@ final class SlotTransfer {
             outcome.ifPresent(epoch -> take(SlotSet.EMPTY, epoch));
           });
     }
-  }
-
-  private void confirm(Consumer<OptionalLong> outcome, boolean replicasSuffice) {
-    if (!state.leadsShard()) {
-      // Callers ask again at once, and the epochs that this used up would starve every election.
-      outcome.accept(OptionalLong.empty());
-      return;
-    }
-    long reserved = state.nextEpoch();
-    state.nextEpoch();
-    confirmations.add(new Confirmation(reserved, outcome, replicasSuffice));
   }
 
   /** Takes slots under a confirmed epoch, and tells everyone. */
@@ -218,14 +229,13 @@ final class SlotTransfer {
   private final class Confirmation {
     final long epoch;
     final Consumer<OptionalLong> outcome;
-    final boolean replicasSuffice;
+
     final int roleChanges = state.roleChanges;
     final long begunMs = state.nowMs;
     final Set<Peer> endorsers = new HashSet<>();
     long askedMs;
 
-    Confirmation(long epoch, Consumer<OptionalLong> outcome, boolean replicasSuffice) {
-      this.replicasSuffice = replicasSuffice;
+    Confirmation(long epoch, Consumer<OptionalLong> outcome) {
       this.epoch = epoch;
       this.outcome = outcome;
     }
@@ -236,10 +246,10 @@ final class SlotTransfer {
     }
 
     boolean isComplete() {
-      List<Peer> silent = state.replicasOf(state.myself);
-      silent.removeIf(this::isEndorsedBy);
-      return (replicasSuffice && silent.isEmpty())
-          || (state.hasMajority(this::isEndorsedBy) && silent.stream().allMatch(Peer::hasFailed));
+      boolean ownerless = state.nodes().stream().noneMatch(Peer::isVoter);
+      return (ownerless || state.hasMajority(this::isEndorsedBy))
+          && state.replicasOf(state.myself).stream()
+              .allMatch(replica -> replica.hasFailed() || isEndorsedBy(replica));
     }
   }
 }

@@ -8,6 +8,7 @@ import static io.slotwise.testing.TestCluster.view;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.gossip.Publication;
+import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.ServerProcess;
 import io.slotwise.testing.TestCluster;
@@ -32,6 +33,7 @@ class BusFaultsTest {
     try (TestCluster cluster = TestCluster.started(3, 1, QUICK)) {
       TestNode stuck = (TestNode) cluster.ownerOf(0);
       TestServer heir = stuck == cluster.server(0) ? cluster.server(3) : cluster.server(0);
+      Replicating.awaitInSync(heir, stuck);
       try {
         stuck.node().engine().loops().clients().get(0).runOnContext(ignored -> release.join());
         eventually().until(() -> "+OK".equals(heir.call("SET", tagOf(0), "new")));

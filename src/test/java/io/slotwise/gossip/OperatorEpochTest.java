@@ -7,6 +7,7 @@ import io.slotwise.slot.SlotSet;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -54,13 +55,30 @@ class OperatorEpochTest {
 
   @ParameterizedTest
   @EnumSource
-  void theWordOfItsReplicaIsEnough(Order order) {
-    simulation.network.isolate(List.of(primary, replica));
-    long highest = primary.view.currentEpoch();
+  void norDoesItWinOnceItsSuccessorHasLeftItsView(Order order) {
+    simulation.network.isolate(List.of(primary));
+    simulation.await("the election", LIMIT_MS, () -> replica.view.myself().isPrimary());
+    long before = primary.view.myself().configEpoch();
 
+    primary.run(protocol -> protocol.nodes().forget(replica.id()));
+    primary.crash();
+    primary.start();
     give(order);
 
-    simulation.await("a new epoch", 1000, () -> primary.saved.myself().configEpoch() > highest);
+    simulation.runFor(3 * Simulation.NODE_TIMEOUT_MS);
+    assertThat(primary.view.myself().configEpoch()).isEqualTo(before);
+  }
+
+  @Test
+  void theSlotsOfAForgottenNodeAreServedOnlyUnderTheirNewEpoch() {
+    long highest = primary.view.currentEpoch();
+    replica.crash();
+
+    give(Order.ADDSLOTS);
+
+    assertThat(primary.view.myself().slots().contains(1)).isFalse();
+    simulation.await("the slot", LIMIT_MS, () -> primary.saved.myself().slots().contains(1));
+    assertThat(primary.saved.myself().configEpoch()).isGreaterThan(highest);
   }
 
   private void give(Order order) {
@@ -71,7 +89,7 @@ class OperatorEpochTest {
             case ABANDON -> protocol.nodes().giveUp(Set.of(other.id()));
             case ADDSLOTS -> {
               protocol.nodes().forget(other.id());
-              protocol.slots().add(List.of(new SlotRange(1, 1)));
+              protocol.slots().add(List.of(new SlotRange(1, 1)), done -> {});
             }
           }
         });

@@ -128,14 +128,19 @@ final class Casting {
         .ifPresent(chosen -> enlist(chosen, crew));
   }
 
-  /** The replicas that the largest crews can do without: a synced one only beside another. */
+  /**
+   * The replicas that the largest crews can do without: a synced one only beside another, and none
+   * while none is in sync, since any of them may have the best copy.
+   */
   private List<Member> sparesOfCrewsAbove(int size) {
     int largest = crews.stream().mapToInt(Crew::size).max().orElse(0);
     List<Member> spares = new ArrayList<>();
     for (Crew crew : crews) {
       if (crew.size() == largest && largest > size) {
         List<Member> unsynced = crew.replicas().stream().filter(r -> !r.synced()).toList();
-        spares.addAll(unsynced.isEmpty() ? crew.replicas() : unsynced);
+        if (unsynced.size() < crew.replicas().size() || !crew.primary().hasSlots()) {
+          spares.addAll(unsynced.isEmpty() ? crew.replicas() : unsynced);
+        }
       }
     }
     // The newest go first, which leaves established shards as they are.
