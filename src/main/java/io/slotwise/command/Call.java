@@ -382,7 +382,9 @@ public final class Call {
     }
     scope.lastNanos = System.nanoTime();
     long durationNanos = scope.lastNanos - startNanos;
-    if (!changed && isWriteOrScript()) {
+    if (changed) {
+      client.noteWrite();
+    } else if (isWriteOrScript()) {
       // "It is so already" may rest on a write that is not safe yet, such as this one's first try.
       client.wroteUpTo(engine().journal().log().lastEffectOffset());
     }

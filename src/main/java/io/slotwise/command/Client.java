@@ -62,6 +62,7 @@ public final class Client {
   private volatile long writeOffset;
   private volatile long answeredOffset;
   private volatile boolean writesDiscarded;
+  private boolean hasWritten;
   private int database;
   private boolean resp3;
   private boolean authenticated;
@@ -217,6 +218,11 @@ public final class Client {
   /** Also for a write that another thread made on the client's behalf, while the client waits. */
   public void wroteUpTo(long offset) {
     writeOffset = offset;
+  }
+
+  /** Says that a command of this client has changed the data, whether or not the log records it. */
+  void noteWrite() {
+    hasWritten = true;
     if (writesDiscarded) {
       writesDiscarded = false;
     }
@@ -247,8 +253,8 @@ public final class Client {
    * The log is about to go on in another history, whose offsets say nothing about earlier writes.
    */
   void leaveHistory() {
-    boolean waiting = writeOffset != answeredOffset && replyMode == ReplyMode.ON;
-    writesDiscarded |= writeOffset > 0;
+    boolean waiting = writeOffset != answeredOffset;
+    writesDiscarded = hasWritten;
     answeredOffset = waiting ? STRANDED : 0;
     writeOffset = 0;
     if (waiting && link != null) {

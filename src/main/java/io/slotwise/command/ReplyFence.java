@@ -8,4 +8,7 @@ package io.slotwise.command;
 public interface ReplyFence {
   /** Writes up to this offset of the change log may be acknowledged. */
   long releasedOffset();
+
+  /** Told that replies are waiting, once their loop has run all the commands that it had. */
+  default void hurry() {}
 }

@@ -118,14 +118,15 @@ final class Scope {
       fatal = false;
       throw new CancellationException("a write was cut short");
     }
+    if ((unloggable || !effects.isEmpty())
+        && engine.isReplica()
+        && !client.isReplaying()
+        && !engine.config().get(ReplicationDirectives.READ_ONLY)) {
+      engine.history().noteLocalWrite();
+    }
     try {
       if (!unloggable && !effects.isEmpty()) {
         client.wroteUpTo(engine.journal().commit(effects));
-        if (engine.isReplica()
-            && !client.isReplaying()
-            && !engine.config().get(ReplicationDirectives.READ_ONLY)) {
-          engine.history().noteLocalWrite();
-        }
       }
     } catch (OutOfMemoryError e) {
       unloggable = true;

@@ -203,7 +203,9 @@ final class Import {
 
   private static long expectedBytes(Move other) {
     MoveStatus status = other.status();
-    return status.operation() == Operation.IMPORT ? status.bytesTotal() - status.bytesDone() : 0;
+    return status.operation() == Operation.IMPORT && !other.isStopped()
+        ? status.bytesTotal() - status.bytesDone()
+        : 0;
   }
 
   /** A source that is cut off closes nothing, and its reservation must not last for ever. */

@@ -5,6 +5,7 @@ import io.slotwise.command.Counters;
 import io.slotwise.command.Dispatcher;
 import io.slotwise.command.Engine;
 import io.slotwise.command.HeapShares;
+import io.slotwise.command.ReplyFence;
 import io.slotwise.command.Step;
 import io.slotwise.resp.Reply;
 import io.slotwise.resp.ReplyPieces;
@@ -45,6 +46,7 @@ final class ClientLoop {
   private final Set<Connection> waiting = new LinkedHashSet<>();
   private final AtomicBoolean waking = new AtomicBoolean();
   private boolean retryScheduled;
+  private boolean hurryScheduled;
   private long ticks;
 
   ClientLoop(Engine engine, Context context) {
@@ -65,6 +67,19 @@ final class ClientLoop {
   /** Resumes the connection at the next {@link #wake()} or tick. */
   void setAside(Connection connection) {
     waiting.add(connection);
+  }
+
+  /** As {@link #setAside}, for replies behind a fence. All of this pass share one request to it. */
+  void awaitFences(Connection connection) {
+    waiting.add(connection);
+    if (!hurryScheduled) {
+      hurryScheduled = true;
+      execute(
+          () -> {
+            hurryScheduled = false;
+            engine.fences().current().forEach(ReplyFence::hurry);
+          });
+    }
   }
 
   /** Resumes the connection in a millisecond, since nobody announces that a lock is free. */

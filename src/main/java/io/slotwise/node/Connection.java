@@ -333,7 +333,7 @@ final class Connection implements ClientLink {
       }
     }
     if (output.isFenced()) {
-      loop.setAside(this);
+      loop.awaitFences(this);
     } else if (client.isClosing() && awaited == null) {
       closed = true;
       socket.closeWhenSent();

@@ -38,9 +38,6 @@ final class AofAppender {
   /** Looking again after a moment spares busy writers the cost of waking this thread. */
   private static final long GATHER_NANOS = 1_000_000;
 
-  /** Replies may be ahead of the file for this long, which is more than a round takes. */
-  private static final long MAX_DELAY_NANOS = 2 * GATHER_NANOS;
-
   /** Whoever waits for the disk. Its methods are called on the appender's thread, among others. */
   interface Listener {
     boolean wantsSync();
@@ -89,11 +86,6 @@ final class AofAppender {
   private volatile @Nullable String failure;
   private volatile boolean stopping;
 
-  /** The end of the log at some moment, and that moment. */
-  private volatile long probeOffset;
-
-  private volatile long probeNanos;
-
   private AofAppender(ChangeLog log, LogReader reader, FileChannel file, Listener listener) {
     this.log = log;
     this.reader = reader;
@@ -122,16 +114,6 @@ final class AofAppender {
 
   long lagBytes() {
     return isBroken() ? 0 : log.offset() - writtenOffset;
-  }
-
-  /** Whether something that an earlier call saw in the log has waited too long to be written. */
-  boolean isLate() {
-    if (writtenOffset >= probeOffset) {
-      probeNanos = System.nanoTime();
-      probeOffset = log.offset();
-      return false;
-    }
-    return System.nanoTime() - probeNanos > MAX_DELAY_NANOS && failure == null;
   }
 
   /** Whether the file says that replies wait for it. */

@@ -20,8 +20,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the append-only file means for commands: replies wait for the sync under {@code always},
- * writers wait for a slow disk, and a failing one refuses them. Thread-safe.
+ * What the append-only file means for commands: replies wait for the write, or under {@code always}
+ * for the sync, writers wait for a slow disk, and a failing one refuses them. Thread-safe.
  */
 final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
   private static final long NOTHING = -1;
@@ -125,21 +125,20 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     waiters.removeIf(waiter -> settle(waiter) || waiter.synced().cancel(false));
   }
 
-  /**
-   * Under every policy, replies wait for a file that has stalled or has no place for their writes.
-   */
+  /** Under every policy a reply waits until the system has the write, so that a kill loses none. */
   @Override
   public long releasedOffset() {
     AofAppender appender = listed;
     if (fenced || withdrawals.get() > 0) {
       return syncedOffset();
     }
-    if (appender == null || !(appender.isBroken() || appender.isLate())) {
-      return Long.MAX_VALUE;
-    }
+    return appender == null ? Long.MAX_VALUE : appender.writtenOffset();
+  }
+
+  @Override
+  public void hurry() {
     holding = true;
-    appender.wake();
-    return appender.writtenOffset();
+    wakeAppender();
   }
 
   long syncedOffset() {

@@ -51,7 +51,7 @@ class DemotedPrimaryTest {
       // As a sync that does not end.
       ReplyFence slowDisk = () -> 0;
       primary.node().engine().fences().add(slowDisk);
-      waiting.send("SET", "late", 1);
+      waiting.send("SET", "late", 1).send("CLIENT", "REPLY", "OFF");
       eventually().until(() -> primary.call("GET", "late"), "1"::equals);
 
       Replicating.follow(primary, heir);
@@ -60,6 +60,7 @@ class DemotedPrimaryTest {
       Replicating.follow(heir, primary);
 
       assertThat(waiting.isClosedByPeer()).isTrue();
+      assertThat(early.call("DEL", "early")).isEqualTo(0L);
       assertThat(early.call("WAIT", 1, 0)).isEqualTo(0L);
     }
   }

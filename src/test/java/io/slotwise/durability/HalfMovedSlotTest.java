@@ -100,8 +100,9 @@ class HalfMovedSlotTest {
     open(2, 0, Storage.SNAPSHOT);
     Storage.SNAPSHOT.flush(source);
     migrate();
-    Keys.ask(
-        source, "EVAL", "redis.call('SET', ARGV[1], 'new')", 1, TestCluster.tagOf(0), MOVED_KEY);
+    Keys.ask(source, "SET", TestCluster.tagOf(0), "other");
+    target.call("ASKING");
+    assertThat(target.call("SET", MOVED_KEY, "new")).isEqualTo("+OK");
 
     CrashImage.crash(source);
     source.start();

@@ -1,5 +1,6 @@
 package io.slotwise.replication;
 
+import static io.slotwise.testing.Conditions.eventually;
 import static io.slotwise.testing.Info.awaitInfo;
 import static io.slotwise.testing.Replicating.awaitInSync;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -90,7 +91,8 @@ class AdoptionTest {
     awaitInSync(fresh, old);
     check(fresh);
 
-    assertThat(fresh.call("CLUSTER", "FAILOVER")).isEqualTo("+OK");
+    // A MEET of a known node replaces the link to it, without which Redis refuses.
+    eventually().until(() -> fresh.call("CLUSTER", "FAILOVER"), "+OK"::equals);
     awaitInfo(old, "role", "slave");
     greetEveryone(old);
     cluster.awaitAgreement();
