@@ -58,6 +58,7 @@ final class AofAppender {
 
   private final ChangeLog log;
   private final LogReader reader;
+  private final AofLead lead;
   private final Listener listener;
   private final Thread thread = new Thread(this::run, "slotwise-aof");
   private final AtomicBoolean awaitingLog = new AtomicBoolean();
@@ -89,6 +90,7 @@ final class AofAppender {
   private AofAppender(ChangeLog log, LogReader reader, FileChannel file, Listener listener) {
     this.log = log;
     this.reader = reader;
+    lead = new AofLead(log);
     this.file = file;
     this.listener = listener;
     writtenOffset = reader.offset();
@@ -106,6 +108,14 @@ final class AofAppender {
 
   long writtenOffset() {
     return writtenOffset;
+  }
+
+  /** Replies that need no sync may be sent up to here. */
+  long releasedOffset() {
+    long written = writtenOffset;
+    return !isBroken() && failure == null && lead.isAllowed(written, System.nanoTime())
+        ? Long.MAX_VALUE
+        : written;
   }
 
   long syncedOffset() {

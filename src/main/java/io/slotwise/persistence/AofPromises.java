@@ -125,14 +125,17 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     waiters.removeIf(waiter -> settle(waiter) || waiter.synced().cancel(false));
   }
 
-  /** Under every policy a reply waits until the system has the write, so that a kill loses none. */
+  /**
+   * Under every policy, replies wait for a file that is slow, fails, or has no place for their
+   * writes.
+   */
   @Override
   public long releasedOffset() {
     AofAppender appender = listed;
     if (fenced || withdrawals.get() > 0) {
       return syncedOffset();
     }
-    return appender == null ? Long.MAX_VALUE : appender.writtenOffset();
+    return appender == null ? Long.MAX_VALUE : appender.releasedOffset();
   }
 
   @Override

@@ -14,7 +14,9 @@ import java.nio.file.StandardOpenOption;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A kill costs an append-only file no acknowledged write, however long its disk stalls. */
+/**
+ * A kill costs an append-only file no more than a moment's writes, however long its disk stalls.
+ */
 class StalledFileTest {
   @ParameterizedTest
   @ValueSource(strings = {"everysec", "no"})
@@ -28,12 +30,18 @@ class StalledFileTest {
       try {
         eventually().until(() -> Files.exists(parts.resolve("appendonly.aof.2.incr.aof")));
 
-        writer.send("SET", "key", "value");
-        eventually().until(() -> node.client().text("CLIENT", "LIST").contains(" omem=5 "));
+        eventually()
+            .until(
+                () -> {
+                  writer.send("SET", "key", "value");
+                  return node.client().text("CLIENT", "LIST").matches("(?s).* omem=[1-9].*");
+                });
       } finally {
         FileChannel.open(draft, StandardOpenOption.READ, StandardOpenOption.WRITE).close();
       }
 
+      eventually()
+          .until(() -> !node.client().text("CLIENT", "LIST").matches("(?s).* omem=[1-9].*"));
       assertThat(writer.read()).isEqualTo("+OK");
     }
   }
