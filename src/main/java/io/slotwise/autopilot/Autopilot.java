@@ -52,7 +52,7 @@ public final class Autopilot implements Feature {
     client = new NodeClient(engine);
     surveyor = new Surveyor(local, client);
     runner = new StepRunner(local, client);
-    departures = new Departures(local, new OlderPrimaries(local, client));
+    departures = new Departures(local, new RemoteSaves(local, client));
     joiner = new Joiner(local, surveyor);
     pilot = new Pilot(local, surveyor, runner, joiner::expectsNodes);
     Subcommands subcommands = new Subcommands(engine, bus);

@@ -16,13 +16,13 @@ import io.vertx.core.Future;
  */
 final class Departures implements Feature {
   private final LocalNode local;
-  private final OlderPrimaries olderPrimaries;
+  private final RemoteSaves remoteSaves;
   private final Guard whileDraining = Departures::refuseImports;
   private boolean draining;
   private Orders enforced = Orders.NONE;
 
-  Departures(LocalNode local, OlderPrimaries olderPrimaries) {
-    this.olderPrimaries = olderPrimaries;
+  Departures(LocalNode local, RemoteSaves remoteSaves) {
+    this.remoteSaves = remoteSaves;
     this.local = local;
   }
 
@@ -85,8 +85,8 @@ final class Departures implements Feature {
     if (!isDraining(local.book.current(), id)) {
       return Future.succeededFuture();
     }
-    return olderPrimaries
-        .save()
+    return remoteSaves
+        .ofOlderPrimaries()
         .compose(
             saved -> isDraining(local.book.current(), id) ? detach() : Future.succeededFuture())
         .compose(

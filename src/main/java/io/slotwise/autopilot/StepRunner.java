@@ -23,10 +23,12 @@ public final class StepRunner {
 
   private final LocalNode local;
   private final NodeClient client;
+  private final RemoteSaves saves;
 
   StepRunner(LocalNode local, NodeClient client) {
     this.local = local;
     this.client = client;
+    saves = new RemoteSaves(local, client);
   }
 
   /** Completes once the step is done; a move, once its source has begun it. */
@@ -51,24 +53,25 @@ public final class StepRunner {
           // A node of version 0 takes no new epoch by itself, and the last owner may return.
           .compose(assigned -> cluster(id, "bumpepoch"));
     } else if (step instanceof Step.Replicate replicate) {
-      return cluster(id, "replicate", replicate.primaryId());
+      return leave(id, "replicate", replicate.primaryId());
     } else if (step instanceof Step.Promote) {
       return unless(cluster(id, "failover"), Refusal.NOT_A_REPLICA)
           .compose(asked -> awaitPromotion(id, FAILOVER_PATIENCE_MS / POLL_MS));
     } else if (step instanceof Step.Detach) {
-      return cluster(id, "autopilot", "detach");
+      return leave(id, "autopilot", "detach");
     } else if (step instanceof Step.Retire) {
       // A later version does this itself, and so also under an older leader.
       return client
           .version(local.addressOf(id))
-          .compose(
-              version ->
-                  version == 0
-                      ? new OlderPrimaries(local, client).save()
-                      : Future.succeededFuture())
-          .compose(saved -> cluster(id, "autopilot", "retire"));
+          .compose(version -> version == 0 ? saves.ofOlderPrimaries() : Future.succeededFuture())
+          .compose(saved -> leave(id, "autopilot", "retire"));
     }
     return local.book.update(orders -> orders.marked(id, Mark.GONE, System.currentTimeMillis()));
+  }
+
+  /** Sends a command that takes a node out of its shard, if it is in one. */
+  private Future<?> leave(String id, Object... words) {
+    return saves.beforeLeaving(local.require(id)).compose(saved -> cluster(id, words));
   }
 
   private Future<?> move(Step.Move move) {

@@ -124,7 +124,7 @@ final class RunningBus {
     SlotSet free = view.nodes().stream().map(NodeInfo::slots).reduce(occupied, SlotSet::minus);
     SlotSet foreign = occupied.minus(free).minus(view.myself().slots());
     foreignSlots = foreign;
-    protocol.run(cluster -> cluster.slots().add(free.ranges(), done -> {}));
+    protocol.run(cluster -> cluster.slots().claim(free.ranges()));
     if (!foreign.isEmpty()) {
       LOG.warn(
           "Slots {} belong to other nodes: dropping their keys, unless being imported", foreign);

@@ -26,9 +26,9 @@ final class SlotCommands {
   }
 
   void register() {
-    subcommands.changeInTime(
+    subcommands.change(
         "addslots", -3, "<slot> ...: gives free slots to this node.", call -> add(singles(call)));
-    subcommands.changeInTime(
+    subcommands.change(
         "addslotsrange",
         -4,
         "<first> <last> ...: gives ranges of free slots to this node.",
@@ -71,8 +71,8 @@ final class SlotCommands {
         ROAMING);
   }
 
-  private CompletableFuture<?> add(List<SlotRange> ranges) {
-    return bus.runConfirmed((protocol, done) -> protocol.slots().add(ranges, done));
+  private void add(List<SlotRange> ranges) {
+    bus.run(protocol -> protocol.slots().add(ranges));
   }
 
   private void delete(List<SlotRange> ranges) {

@@ -41,9 +41,6 @@ final class ClusterState {
   /** The nodes that an operator has given up. Their claims yield to any other. */
   Set<String> givenUp = Set.of();
 
-  /** A node has been forgotten with its slots, and would defend them if it came back. */
-  boolean forgotAnOwner;
-
   /** Counts this node's changes of role or primary. Work begun under another count is void. */
   int roleChanges;
 

@@ -128,6 +128,8 @@ public final class Exports {
   private boolean isGivenUpWithoutHeir(SlotMove move) {
     return state.givenUp.contains(move.targetId())
         && state.find(move.targetId()) == null
+        // A node that is out of reach here, but not for the majority, may be its heir.
+        && state.peers().stream().noneMatch(peer -> peer.health == Health.SUSPECTED)
         && state.peers().stream()
             .filter(peer -> peer.isReachable() && peer.primary != state.myself)
             .noneMatch(peer -> peer.ledger != null && peer.ledger.find(move.name()) != null);

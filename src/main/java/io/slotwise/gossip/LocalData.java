@@ -30,4 +30,9 @@ public interface LocalData {
 
   /** Whether a crash may have cost the loaded data writes that this node had acknowledged. */
   boolean mayLackWrites();
+
+  /** Whether its append-only file, if it has one, fails or has yet to take some of it. */
+  default boolean isAheadOfFile() {
+    return false;
+  }
 }

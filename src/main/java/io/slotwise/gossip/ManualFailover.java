@@ -123,6 +123,7 @@ final class ManualFailover {
     Standing mine = state.copy.standing();
     return finalStanding != null
         && state.copy.isSynced()
+        && !state.data.isAheadOfFile()
         && finalStanding.offset() == mine.offset()
         && (finalStanding.term() == mine.term() || !state.myself.shardPrimary().tellsTerms());
   }

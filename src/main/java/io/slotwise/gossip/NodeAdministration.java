@@ -2,6 +2,7 @@ package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -53,23 +54,40 @@ public final class NodeAdministration {
     if (node == state.myself.primary) {
       throw new RefusedException("Can't forget my master!");
     }
-    state.forgotAnOwner |= node.isVoter();
+
     membership.forget(node);
   }
 
   /** Names all nodes that have been given up. None of them takes a slot from another node. */
   public void giveUp(Set<String> ids) {
     state.givenUp = Set.copyOf(ids);
-    // The keys that a classic move has brought from such a node are all that is left of their
-    // slots.
-    for (Map.Entry<Integer, Peer> slot : Map.copyOf(state.importing).entrySet()) {
-      if (ids.contains(slot.getValue().id) && slot.getValue().slots.contains(slot.getKey())) {
-        state.importing.remove(slot.getKey());
-        ownership.assign(SlotSet.of(slot.getKey()), state.myself);
-        // Whoever knows of the order yields the slot anyway, so the epoch can follow.
-        transfer.renewEpoch();
-      }
+    Map.copyOf(state.importing)
+        .forEach(
+            (slot, source) -> {
+              if (ids.contains(source.id)) {
+                settleImport(slot, source);
+              }
+            });
+  }
+
+  /** Unless the source has an heir, the keys that have come are all that is left of their slot. */
+  private void settleImport(int slot, Peer source) {
+    List<Peer> heirs =
+        state.peers().stream()
+            .filter(peer -> !state.givenUp.contains(peer.id))
+            .filter(peer -> peer.primary == source || peer.formerPrimary == source)
+            .sorted(Comparator.comparing(Peer::hasFailed).thenComparing(peer -> peer.replica))
+            .toList();
+    // Only a majority marks a node as failed, so any other may have been elected unheard.
+    if (!heirs.isEmpty() && !heirs.get(0).hasFailed()) {
+      state.importing.put(slot, heirs.get(0));
+    } else if (source.slots.contains(slot) || !ownership.assigned().contains(slot)) {
+      state.importing.remove(slot);
+      heirs.stream().findFirst().ifPresent(heir -> state.taken.put(slot, heir));
+      ownership.assign(SlotSet.of(slot), state.myself);
+      transfer.renewEpoch();
     }
+    state.openSlotsChanged();
   }
 
   public void replicate(String primaryId) {

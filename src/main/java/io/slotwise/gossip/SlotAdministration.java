@@ -19,32 +19,21 @@ public final class SlotAdministration {
     this.ownership = ownership;
   }
 
-  /**
-   * {@code ADDSLOTS} and {@code ADDSLOTSRANGE}.
-   *
-   * @param done as for {@link #setOwner}
-   */
-  public void add(List<SlotRange> ranges, Consumer<Boolean> done) {
+  /** {@code ADDSLOTS} and {@code ADDSLOTSRANGE}. */
+  public void add(List<SlotRange> ranges) {
+    claim(ranges);
+    transfer.renewEpoch();
+  }
+
+  /** Takes free slots under the present epoch, so that a later owner keeps them. */
+  public void claim(List<SlotRange> ranges) {
     SlotSet slots =
         distinct(ranges, ownership.assigned()::contains, Refusal.SLOT_BUSY, "is already busy");
     if (state.myself.replica) {
       throw new RefusedException("Slots can only be assigned to a master");
     }
-    if (slots.isEmpty() || (!state.forgotAnOwner && state.givenUp.isEmpty())) {
-      state.importing.keySet().removeIf(slots::contains);
-      ownership.assign(slots, state.myself);
-      done.accept(true);
-      return;
-    }
-    // The last owner's epoch is not known any more, so only a new one is sure to beat it.
-    transfer.confirmUnreplaced(
-        epoch -> {
-          boolean taking = epoch.isPresent() && !ownership.assigned().intersects(slots);
-          if (taking) {
-            transfer.take(slots, epoch.getAsLong());
-          }
-          done.accept(taking);
-        });
+    state.importing.keySet().removeIf(slots::contains);
+    ownership.assign(slots, state.myself);
   }
 
   /** {@code DELSLOTS} and {@code DELSLOTSRANGE}. */
@@ -191,6 +180,9 @@ public final class SlotAdministration {
     }
     if (!holdsKeys) {
       state.migrating.remove(slot);
+    }
+    if (owner == myself && !ownership.assigned().contains(slot)) {
+      transfer.renewEpoch();
     }
     ownership.assign(SlotSet.of(slot), owner);
     // The target and the replicas should hear soon that this node has stopped claiming the slot.

@@ -24,7 +24,7 @@ final class SlotTransfer {
   private final SlotClaims claims;
   private final Messenger messenger;
   private final List<Confirmation> confirmations = new ArrayList<>();
-  private boolean owesEpoch;
+
   private boolean askingForEpoch;
 
   SlotTransfer(ClusterState state, Ownership ownership, SlotClaims claims, Messenger messenger) {
@@ -94,21 +94,30 @@ final class SlotTransfer {
         });
   }
 
-  /** Takes a new epoch once that is sure to overrule no successor. A restart forgets the wish. */
+  /**
+   * For slots that have been taken on an operator's word, from an owner that is not known any more
+   * and might return. A new epoch follows once a majority has seen the claim and knows of no better
+   * one.
+   */
   void renewEpoch() {
-    owesEpoch = true;
-    askForEpoch();
+    if (state.currentEpoch > state.myself.configEpoch) {
+      state.copy.setOwesEpoch(true);
+    }
   }
 
   private void askForEpoch() {
-    owesEpoch &= state.myself.isPrimary();
-    if (owesEpoch && !askingForEpoch) {
+    if (state.copy.record().owesEpoch()
+        && !askingForEpoch
+        && state.peers().stream().allMatch(peer -> peer.heardMs != 0 || !peer.isReachable())) {
       askingForEpoch = true;
-      confirmUnreplaced(
+      confirmPrimacy(
           outcome -> {
             askingForEpoch = false;
-            owesEpoch = outcome.isEmpty();
-            outcome.ifPresent(epoch -> take(SlotSet.EMPTY, epoch));
+            outcome.ifPresent(
+                epoch -> {
+                  state.copy.setOwesEpoch(false);
+                  take(SlotSet.EMPTY, epoch);
+                });
           });
     }
   }

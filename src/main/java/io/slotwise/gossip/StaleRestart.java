@@ -157,7 +157,7 @@ final class StaleRestart {
     if (!state.copy.holdsData()) {
       return peer.mayHoldKeys() && !(peer.tellsTerms() && mine.isAheadOf(peer.standing));
     }
-    if (peer.noFailover) {
+    if (peer.noFailover && !lacksWrites) {
       return false;
     }
     if (peer.tellsTerms()) {

@@ -8,10 +8,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.ManagedCluster;
+import io.slotwise.testing.Replicating;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -96,6 +98,24 @@ class MovedKeysOnDiskTest {
     cluster.servers().stream().filter(server -> server != source).forEach(TestServer::start);
 
     keys.assertServed(target);
+  }
+
+  @Test
+  void aPrimarySavesBeforeItsLastReplicaIsDrained() {
+    start(1, 1);
+    TestServer replica = cluster.server(1);
+    Replicating.awaitInSync(replica, source);
+    eventually().until(() -> !source.call("CLUSTER", "SHARDS").toString().contains("loading"));
+    Keys keys = Keys.named("key").write(source);
+
+    eventually()
+        .untilAsserted(
+            () -> assertThat(ManagedCluster.drain(source, List.of(replica))).isEqualTo("+OK"));
+    ManagedCluster.awaitDrained(List.of(replica));
+    CrashImage.crash(source);
+    source.start();
+
+    keys.assertServed(source);
   }
 
   private void start(int shards, int replicas) {

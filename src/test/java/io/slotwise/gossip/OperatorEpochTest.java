@@ -10,6 +10,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** An operator's order takes no epoch that would win the slots back from a successor. */
 class OperatorEpochTest {
@@ -69,16 +70,65 @@ class OperatorEpochTest {
     assertThat(primary.view.myself().configEpoch()).isEqualTo(before);
   }
 
+  @ParameterizedTest(name = "by SETSLOT: {0}")
+  @ValueSource(booleans = {false, true})
+  void aForgottenNodeDoesNotWinItsSlotsBack(boolean bySetSlot) {
+    List<SimNode> gone = List.of(other, simulation.node("a1"));
+    gone.forEach(SimNode::crash);
+    for (SimNode node : simulation.nodes) {
+      if (node.isRunning()) {
+        gone.forEach(old -> node.run(protocol -> protocol.nodes().forget(old.id())));
+      }
+    }
+    long oldEpoch = other.saved.myself().configEpoch();
+    simulation.network.isolate(List.of(primary));
+
+    primary.run(
+        protocol -> {
+          if (bySetSlot) {
+            protocol.slots().setOwner(1, primary.id(), false, done -> {});
+          } else {
+            protocol.slots().add(List.of(new SlotRange(1, 1)));
+          }
+        });
+    simulation.runFor(500);
+    primary.crash();
+    simulation.network.heal();
+    primary.start();
+
+    simulation.await(
+        "a higher epoch", LIMIT_MS, () -> primary.saved.myself().configEpoch() > oldEpoch);
+  }
+
   @Test
-  void theSlotsOfAForgottenNodeAreServedOnlyUnderTheirNewEpoch() {
-    long highest = primary.view.currentEpoch();
-    replica.crash();
+  void aNewNodeDoesNotTakeASlotWhoseOwnerTheOthersKnow() {
+    SimNode newcomer = simulation.add("f");
+    newcomer.meet(replica);
+    simulation.awaitConvergence(LIMIT_MS);
+    newcomer.run(protocol -> protocol.slots().delete(List.of(new SlotRange(1, 1))));
 
-    give(Order.ADDSLOTS);
+    newcomer.run(protocol -> protocol.slots().add(List.of(new SlotRange(1, 1))));
 
-    assertThat(primary.view.myself().slots().contains(1)).isFalse();
-    simulation.await("the slot", LIMIT_MS, () -> primary.saved.myself().slots().contains(1));
-    assertThat(primary.saved.myself().configEpoch()).isGreaterThan(highest);
+    simulation.runFor(3 * Simulation.NODE_TIMEOUT_MS);
+    assertThat(other.view.myself().slots().contains(1)).isTrue();
+  }
+
+  @Test
+  void theImportFromAnAbandonedSourceGoesOnWithItsUnheardSuccessor() {
+    SimNode heir = simulation.node("a1");
+    other.run(protocol -> protocol.slots().setMigrating(0, primary.id(), done -> {}));
+    simulation.runFor(500);
+    simulation.network.isolate(List.of(primary, replica));
+    other.crash();
+    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
+
+    give(Order.ABANDON);
+    primary.run(protocol -> protocol.nodes().forget(other.id()));
+    simulation.network.heal();
+
+    simulation.runFor(3 * Simulation.NODE_TIMEOUT_MS);
+    assertThat(heir.view.myself().slots().contains(0)).isTrue();
+    assertThat(primary.view.importing()).containsEntry(0, heir.id());
   }
 
   private void give(Order order) {
@@ -89,7 +139,7 @@ class OperatorEpochTest {
             case ABANDON -> protocol.nodes().giveUp(Set.of(other.id()));
             case ADDSLOTS -> {
               protocol.nodes().forget(other.id());
-              protocol.slots().add(List.of(new SlotRange(1, 1)), done -> {});
+              protocol.slots().add(List.of(new SlotRange(1, 1)));
             }
           }
         });

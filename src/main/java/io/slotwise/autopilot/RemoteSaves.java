@@ -1,18 +1,46 @@
 package io.slotwise.autopilot;
 
 import io.slotwise.config.HostAndPort;
+import io.slotwise.gossip.ClusterView;
+import io.slotwise.gossip.NodeInfo;
 import io.vertx.core.Future;
 import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Request;
 
-/**
- * Primaries of version 0 neither save the keys that they are given nor tell whether they have. So
- * they are made to save before a drained node gives its files up.
- */
-record OlderPrimaries(LocalNode local, NodeClient client) {
+/** Makes other nodes save, before a step takes away the files that had their keys. */
+record RemoteSaves(LocalNode local, NodeClient client) {
   private static final long POLL_MS = 50;
 
-  Future<Void> save() {
+  /**
+   * Has a primary save if this node is its last replica in sync. A user that may not ask for that
+   * goes without.
+   */
+  Future<Void> beforeLeaving(NodeInfo node) {
+    ClusterView view = local.view();
+    NodeInfo primary =
+        view.primaryOf(node).filter(NodeInfo::isVoter).filter(LocalNode::isReachable).orElse(null);
+    if (primary == null
+        || !node.synced()
+        || view.replicasOf(primary).stream()
+            .anyMatch(
+                other ->
+                    !other.id().equals(node.id())
+                        && other.synced()
+                        && LocalNode.isReachable(other))) {
+      return Future.succeededFuture();
+    }
+    return save(local.addressOf(primary.id()))
+        .recover(
+            failure ->
+                String.valueOf(failure.getMessage()).contains("NOPERM")
+                    ? Future.succeededFuture()
+                    : Future.failedFuture(failure));
+  }
+
+  /**
+   * Primaries of version 0 neither save the keys that they are given nor tell whether they have.
+   */
+  Future<Void> ofOlderPrimaries() {
     return Future.all(
             local.view().nodes().stream()
                 .filter(node -> node.isVoter() && node.slotwise() && LocalNode.isReachable(node))
