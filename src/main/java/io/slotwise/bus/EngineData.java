@@ -77,4 +77,10 @@ final class EngineData implements LocalData {
     }
     return false;
   }
+
+  @Override
+  public boolean isAheadOfFile() {
+    Storage storage = engine.storage();
+    return storage != null && (storage.isFailing() || storage.isBehind());
+  }
 }

@@ -225,6 +225,7 @@ public final class Call {
   /** Reports a change that belongs to no single key. */
   public void markChanged() {
     changed = true;
+    client.noteWrite();
     scope.counters.changes++;
   }
 
@@ -382,9 +383,7 @@ public final class Call {
     }
     scope.lastNanos = System.nanoTime();
     long durationNanos = scope.lastNanos - startNanos;
-    if (changed) {
-      client.noteWrite();
-    } else if (isWriteOrScript()) {
+    if (!changed && isWriteOrScript()) {
       // "It is so already" may rest on a write that is not safe yet, such as this one's first try.
       client.wroteUpTo(engine().journal().log().lastEffectOffset());
     }

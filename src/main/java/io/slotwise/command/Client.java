@@ -218,6 +218,7 @@ public final class Client {
   /** Also for a write that another thread made on the client's behalf, while the client waits. */
   public void wroteUpTo(long offset) {
     writeOffset = offset;
+    hasWritten = true;
   }
 
   /** Says that a command of this client has changed the data, whether or not the log records it. */

@@ -19,6 +19,12 @@ public interface Storage {
   /** Whether {@code appendfsync always} is set, and a restart would not find the present data. */
   boolean breaksPromise();
 
+  /** Whether the append-only file is being kept, and has yet to take the end of the log. */
+  boolean isBehind();
+
+  /** Whether the disk refuses the append-only file. */
+  boolean isFailing();
+
   /** Replicas get the log up to here. {@link Engine#wake()} is called when that limit rises. */
   long shareableOffset();
 

@@ -113,9 +113,11 @@ final class AofAppender {
   /** Replies that need no sync may be sent up to here. */
   long releasedOffset() {
     long written = writtenOffset;
-    return !isBroken() && failure == null && lead.isAllowed(written, System.nanoTime())
-        ? Long.MAX_VALUE
-        : written;
+    if (isBroken() || failure != null || roll != null) {
+      lead.hold(System.nanoTime());
+      return written;
+    }
+    return lead.isAllowed(written, System.nanoTime()) ? Long.MAX_VALUE : written;
   }
 
   long syncedOffset() {

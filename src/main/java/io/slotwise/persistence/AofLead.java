@@ -38,4 +38,9 @@ final class AofLead {
     probe.compareAndSet(last, next);
     return !next.holding();
   }
+
+  /** The file is known to stand still, whether or not a write is waiting for it yet. */
+  void hold(long nowNanos) {
+    probe.set(new Probe(log.offset(), nowNanos - MAX_DELAY_NANOS - 1, true));
+  }
 }

@@ -149,6 +149,16 @@ final class AofPromises implements AofAppender.Listener, ReplyFence, Gate {
     return appender == null || appender.isBroken() ? NOTHING : appender.syncedOffset();
   }
 
+  /**
+   * Whether the file that a restart would load has less of the log than its policy gives a reply.
+   */
+  boolean isBehind() {
+    AofAppender appender = listed;
+    return appender != null
+        && (fenced ? appender.syncedOffset() : appender.writtenOffset())
+            < engine.journal().log().offset();
+  }
+
   @Override
   public boolean holds(Call call) {
     return (holdsPrimary() || awaitsBase()) && writes.holds(call);

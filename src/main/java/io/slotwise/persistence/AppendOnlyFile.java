@@ -183,7 +183,7 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   /** Why the log is not reaching the disk, if it is not. */
-  private @Nullable String failure() {
+  @Nullable String failure() {
     AofAppender appender = promises.writing();
     String writeFailure = appender == null ? null : appender.failure();
     return writeFailure == null && needsBase() ? job.failure() : writeFailure;
@@ -200,6 +200,10 @@ final class AppendOnlyFile implements AutoCloseable {
 
   boolean breaksPromise() {
     return needsBase() && config.get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
+  }
+
+  boolean isBehind() {
+    return isEnabled() && promises.isKept() && promises.isBehind();
   }
 
   long shareableOffset() {

@@ -115,7 +115,9 @@ public final class Persistence implements Feature, Storage {
 
   @Override
   public boolean hasCaughtUp() {
-    return appendOnly.isEnabled() ? !appendOnly.needsBase() : !snapshot.isOutdated();
+    return appendOnly.isEnabled()
+        ? !appendOnly.needsBase() && !isFailing()
+        : !snapshot.isOutdated();
   }
 
   @Override
@@ -137,6 +139,16 @@ public final class Persistence implements Feature, Storage {
   @Override
   public boolean breaksPromise() {
     return appendOnly.breaksPromise();
+  }
+
+  @Override
+  public boolean isBehind() {
+    return appendOnly.isBehind();
+  }
+
+  @Override
+  public boolean isFailing() {
+    return appendOnly.isEnabled() && appendOnly.failure() != null;
   }
 
   @Override

@@ -159,6 +159,10 @@ final class Shutdown {
     }
     if (appendOnly.needsBase()) {
       appendOnly.job().startWhenRested(Duration.ZERO);
+      if (problemOf(appendOnly::awaitSynced) != null) {
+        // That may have been the failure of an earlier rewrite.
+        appendOnly.job().request().join();
+      }
     }
     appendOnly.awaitSynced();
   }

@@ -6,10 +6,13 @@ import static io.slotwise.command.CommandFlag.NOSCRIPT;
 import static io.slotwise.command.CommandFlag.STALE;
 
 import io.slotwise.command.Call;
+import io.slotwise.command.Client;
+import io.slotwise.command.ClientLink;
 import io.slotwise.command.CommandException;
 import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.WritePause;
+import io.slotwise.config.ReplicationDirectives;
 import io.slotwise.config.ReplicationDirectives.Address;
 import java.util.Objects;
 import java.util.Optional;
@@ -170,6 +173,7 @@ final class Failover {
   private synchronized void answered(PrimaryLink link, boolean accepted) {
     if (link.equals(handOver)) {
       if (accepted) {
+        closeHeldWriters();
         end();
       } else {
         abort("the replica did not take over");
@@ -181,6 +185,16 @@ final class Failover {
     LOG.warn("The failover is off: {}", reason);
     role.promote();
     end();
+  }
+
+  /** Their writes were meant for the primary, and a writable replica would keep them to itself. */
+  private void closeHeldWriters() {
+    if (!engine.config().get(ReplicationDirectives.READ_ONLY)) {
+      engine.clients().all().stream()
+          .map(Client::requireLink)
+          .filter(ClientLink::isBlocked)
+          .forEach(ClientLink::close);
+    }
   }
 
   private void end() {

@@ -17,6 +17,7 @@ import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Counter;
 import io.slotwise.command.Engine;
 import io.slotwise.command.History;
+import io.slotwise.command.Storage;
 import io.slotwise.log.LogReader;
 import io.slotwise.resp.Request;
 import java.util.Objects;
@@ -119,7 +120,7 @@ final class SyncCommands {
     String id = call.arg(1).latin1();
     long offset = call.longArg(2) - 1;
     if (asksForPromotion(call.request())) {
-      takeOver(id);
+      takeOver(call, id);
     }
     requireSource(call);
     Introduction.of(call.client()).usesPsync = true;
@@ -153,7 +154,7 @@ final class SyncCommands {
   }
 
   /** The last step of the old primary's {@code FAILOVER}. */
-  private void takeOver(String id) {
+  private void takeOver(Call call, String id) {
     if (engine.isClusterEnabled()) {
       throw CommandException.error("PSYNC FAILOVER not allowed in cluster mode.");
     }
@@ -162,6 +163,15 @@ final class SyncCommands {
     }
     if (!id.equalsIgnoreCase(history.lineage().latest().id())) {
       throw CommandException.error("PSYNC FAILOVER replid must match my replid.");
+    }
+    Storage storage = engine.storage();
+    if (storage != null && storage.isFailing()) {
+      throw CommandException.error(
+          "PSYNC FAILOVER is refused while the append-only file cannot be written.");
+    }
+    // The old primary would copy whatever a restart found here.
+    if (storage != null && (storage.isBehind() || storage.isRebuilding())) {
+      throw call.retryLater();
     }
     role.promote();
   }

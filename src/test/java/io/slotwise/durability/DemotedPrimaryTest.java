@@ -8,6 +8,7 @@ import io.slotwise.command.ReplyFence;
 import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
+import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -46,8 +47,13 @@ class DemotedPrimaryTest {
   @Test
   void aWriteThatAFullSyncHasDiscardedIsNeverConfirmed() {
     try (RespClient early = primary.connect();
+        RespClient popper = primary.connect();
         RespClient waiting = primary.connect()) {
       assertThat(early.call("SET", "early", 1)).isEqualTo("+OK");
+      popper.send("BLPOP", "jobs", 0);
+      awaitInfo(primary, "blocked_clients", 1);
+      early.call("RPUSH", "jobs", "job");
+      assertThat(popper.read()).isEqualTo(List.of("jobs", "job"));
       // As a sync that does not end.
       ReplyFence slowDisk = () -> 0;
       primary.node().engine().fences().add(slowDisk);
@@ -62,6 +68,19 @@ class DemotedPrimaryTest {
       assertThat(waiting.isClosedByPeer()).isTrue();
       assertThat(early.call("DEL", "early")).isEqualTo(0L);
       assertThat(early.call("WAIT", 1, 0)).isEqualTo(0L);
+      assertThat(popper.call("WAIT", 1, 0)).isEqualTo(0L);
+    }
+  }
+
+  @Test
+  void aWriteThatAFailoverHasHeldIsNotKeptByAWritableReplica() {
+    Replicating.follow(heir, primary);
+    primary.call("CONFIG", "SET", "replica-read-only", "no");
+    try (RespClient writer = primary.connect()) {
+      writer.sendRaw(RespClient.encode("FAILOVER") + RespClient.encode("SET", "key", "new"));
+
+      assertThat(writer.read()).isEqualTo("+OK");
+      assertThat(writer.isClosedByPeer()).isTrue();
     }
   }
 

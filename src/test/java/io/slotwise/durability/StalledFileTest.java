@@ -30,18 +30,12 @@ class StalledFileTest {
       try {
         eventually().until(() -> Files.exists(parts.resolve("appendonly.aof.2.incr.aof")));
 
-        eventually()
-            .until(
-                () -> {
-                  writer.send("SET", "key", "value");
-                  return node.client().text("CLIENT", "LIST").matches("(?s).* omem=[1-9].*");
-                });
+        writer.send("SET", "key", "value");
+        eventually().until(() -> node.client().text("CLIENT", "LIST").contains(" omem=5 "));
       } finally {
         FileChannel.open(draft, StandardOpenOption.READ, StandardOpenOption.WRITE).close();
       }
 
-      eventually()
-          .until(() -> !node.client().text("CLIENT", "LIST").matches("(?s).* omem=[1-9].*"));
       assertThat(writer.read()).isEqualTo("+OK");
     }
   }

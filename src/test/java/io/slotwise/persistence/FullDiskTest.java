@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slotwise.testing.Programs;
+import io.slotwise.testing.Replicating;
 import io.slotwise.testing.RespClient;
 import io.slotwise.testing.TestNode;
 import java.io.IOException;
@@ -63,6 +64,23 @@ class FullDiskTest {
       node.stop();
       node.start();
       assertThat(node.call("MGET", "a", "b")).isEqualTo(List.of(VALUE, "2"));
+    }
+  }
+
+  @Test
+  void aReplicaWhoseFileLacksWritesDoesNotTakeOver() throws IOException {
+    try (TestNode primary = TestNode.started();
+        TestNode replica = TestNode.started("dir " + disk, "appendonly yes")) {
+      Replicating.follow(replica, primary);
+      Disks.awaitRewrite(replica);
+      fillDisk();
+      primary.call("SET", "a", VALUE);
+      awaitInfo(replica, "aof_last_write_status", "err");
+
+      assertThat(primary.call("FAILOVER")).isEqualTo("+OK");
+
+      awaitInfo(primary, "master_failover_state", "no-failover");
+      assertThat(primary.client().info("role")).isEqualTo("master");
     }
   }
 
