@@ -1,7 +1,6 @@
 package io.slotwise.autopilot;
 
 import io.slotwise.config.HostAndPort;
-import io.slotwise.gossip.ClusterView;
 import io.slotwise.gossip.NodeInfo;
 import io.vertx.core.Future;
 import io.vertx.redis.client.Command;
@@ -12,24 +11,17 @@ record RemoteSaves(LocalNode local, NodeClient client) {
   private static final long POLL_MS = 50;
 
   /**
-   * Has a primary save if this node is its last replica in sync. A user that may not ask for that
-   * goes without.
+   * Has a replica's primary save, since the others may be leaving too. A user that may not ask for
+   * that goes without.
    */
   Future<Void> beforeLeaving(NodeInfo node) {
-    ClusterView view = local.view();
-    NodeInfo primary =
-        view.primaryOf(node).filter(NodeInfo::isVoter).filter(LocalNode::isReachable).orElse(null);
-    if (primary == null
-        || !node.synced()
-        || view.replicasOf(primary).stream()
-            .anyMatch(
-                other ->
-                    !other.id().equals(node.id())
-                        && other.synced()
-                        && LocalNode.isReachable(other))) {
-      return Future.succeededFuture();
-    }
-    return save(local.addressOf(primary.id()))
+    return local
+        .view()
+        .primaryOf(node)
+        .filter(NodeInfo::isVoter)
+        .filter(LocalNode::isReachable)
+        .map(primary -> save(local.addressOf(primary.id())))
+        .orElse(Future.succeededFuture())
         .recover(
             failure ->
                 String.valueOf(failure.getMessage()).contains("NOPERM")
@@ -71,10 +63,24 @@ record RemoteSaves(LocalNode local, NodeClient client) {
                       rules ->
                           rules.get(1).toString().isEmpty()
                               ? Future.succeededFuture()
-                              : client
-                                  .send(address, Request.cmd(Command.BGSAVE))
-                                  .compose(begun -> awaitSave(address)));
+                              : saveAfresh(address));
             });
+  }
+
+  /**
+   * A save that is under way may be old. One that begins after it is good enough, whoever has
+   * asked.
+   */
+  private Future<Void> saveAfresh(HostAndPort address) {
+    return awaitSave(address)
+        .otherwiseEmpty()
+        .compose(idle -> client.send(address, Request.cmd(Command.BGSAVE)))
+        .transform(
+            begun ->
+                begun.succeeded()
+                        || String.valueOf(begun.cause().getMessage()).contains("in progress")
+                    ? awaitSave(address)
+                    : Future.failedFuture(begun.cause()));
   }
 
   private Future<Void> awaitSave(HostAndPort address) {

@@ -122,9 +122,11 @@ final class RunningBus {
     // The keys of an unfinished move wait for its outcome.
     SlotSet occupied = strayKeys.occupiedSlots().minus(view.ledger().slots());
     SlotSet free = view.nodes().stream().map(NodeInfo::slots).reduce(occupied, SlotSet::minus);
+    SlotSet imported =
+        SlotSet.of(view.importing().keySet().stream().mapToInt(slot -> slot).toArray());
     SlotSet foreign = occupied.minus(free).minus(view.myself().slots());
     foreignSlots = foreign;
-    protocol.run(cluster -> cluster.slots().claim(free.ranges()));
+    protocol.run(cluster -> cluster.slots().claim(free.minus(imported).ranges()));
     if (!foreign.isEmpty()) {
       LOG.warn(
           "Slots {} belong to other nodes: dropping their keys, unless being imported", foreign);

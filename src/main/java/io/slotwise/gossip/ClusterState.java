@@ -2,9 +2,11 @@ package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
@@ -199,9 +201,15 @@ final class ClusterState {
   void remove(Peer gone) {
     byId.remove(gone.id);
     peers.remove(gone);
-    migrating.values().removeIf(target -> target == gone);
-    importing.values().removeIf(source -> source == gone);
-    taken.values().removeIf(source -> source == gone);
+    Optional<Peer> heir = heirOf(gone);
+    for (Map<Integer, Peer> open : List.of(migrating, importing, taken)) {
+      if (open.containsValue(gone)) {
+        // Its shard has the other half of the keys, and may have elected somebody unheard.
+        heir.ifPresent(next -> open.replaceAll((slot, other) -> other == gone ? next : other));
+        open.values().removeIf(other -> other == gone);
+        openSlotsChanged();
+      }
+    }
     for (Peer peer : peers) {
       peer.failureReports.remove(gone);
       if (peer.primary == gone) {
@@ -209,6 +217,19 @@ final class ClusterState {
       }
     }
     changedDurably();
+  }
+
+  /** The node most likely to go on with a primary's keys, if its shard has another. */
+  Optional<Peer> heirOf(Peer primary) {
+    return peers.stream()
+        .filter(peer -> peer != primary && !givenUp.contains(peer.id))
+        .filter(
+            peer ->
+                peer.primary == primary
+                    || peer.formerPrimary == primary
+                    || peer == primary.primary
+                    || (peer.shardId == primary.shardId && peer.shardId != ShardRecord.UNKNOWN))
+        .min(Comparator.comparing(Peer::hasFailed).thenComparing(peer -> peer.replica));
   }
 
   /** Starts over under another id. The table holds no other node. */

@@ -31,8 +31,13 @@ public interface LocalData {
   /** Whether a crash may have cost the loaded data writes that this node had acknowledged. */
   boolean mayLackWrites();
 
-  /** Whether its append-only file, if it has one, fails or has yet to take some of it. */
+  /** Whether its append-only file, if it has one, lacks some of it. */
   default boolean isAheadOfFile() {
+    return false;
+  }
+
+  /** Whether its append-only file, if it has one, is being built or cannot be written. */
+  default boolean lacksFile() {
     return false;
   }
 }

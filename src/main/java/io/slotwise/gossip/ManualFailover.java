@@ -33,6 +33,9 @@ final class ManualFailover {
   private @Nullable Standing finalStanding;
   private boolean ready;
 
+  /** This replica has yet to ask, since a pause would be of no use while it lacks its file. */
+  private boolean unasked;
+
   ManualFailover(ClusterState state, Messenger messenger) {
     this.state = state;
     this.messenger = messenger;
@@ -42,7 +45,13 @@ final class ManualFailover {
   void start(Peer primary, boolean force) {
     begin();
     ready = force;
-    if (!force) {
+    unasked = !force;
+    askIfDue(primary);
+  }
+
+  private void askIfDue(Peer primary) {
+    if (unasked && !state.data.lacksFile()) {
+      unasked = false;
       messenger.send(primary, MessageType.MFSTART, Body.NONE);
     }
   }
@@ -96,6 +105,9 @@ final class ManualFailover {
       // A later attempt must not rely on a pause that is about to end.
       state.pausedFor = null;
     }
+    if (startedMs != 0) {
+      askIfDue(state.myself.shardPrimary());
+    }
     ready |= hasEverything();
     return startedMs != 0 && ready;
   }
@@ -133,6 +145,7 @@ final class ManualFailover {
     roleChanges = state.roleChanges;
     finalStanding = null;
     ready = false;
+    unasked = false;
     state.pausedFor = null;
   }
 

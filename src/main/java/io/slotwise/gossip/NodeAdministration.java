@@ -2,9 +2,9 @@ package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -55,7 +55,18 @@ public final class NodeAdministration {
       throw new RefusedException("Can't forget my master!");
     }
 
+    ShardRecord.Promotion promotion = state.copy.record().promotion();
+    if (promotion != null && promotion.predecessorId().equals(id) && state.data.lacksFile()) {
+      throw new RefusedException(
+          "That node's files may be the only ones with this shard's data, until the append-only file here can be written");
+    }
+    boolean outranked = node.isVoter() && node.configEpoch >= state.myself.configEpoch;
     membership.forget(node);
+    if (outranked && state.myself.isVoter() && state.peers().stream().noneMatch(Peer::isVoter)) {
+      // Nobody may be left to see this node's claim of those slots, so it outbids their owner now.
+      transfer.confirmUnreplaced(
+          outcome -> outcome.ifPresent(epoch -> transfer.take(SlotSet.EMPTY, epoch)));
+    }
   }
 
   /** Names all nodes that have been given up. None of them takes a slot from another node. */
@@ -72,22 +83,16 @@ public final class NodeAdministration {
 
   /** Unless the source has an heir, the keys that have come are all that is left of their slot. */
   private void settleImport(int slot, Peer source) {
-    List<Peer> heirs =
-        state.peers().stream()
-            .filter(peer -> !state.givenUp.contains(peer.id))
-            .filter(peer -> peer.primary == source || peer.formerPrimary == source)
-            .sorted(Comparator.comparing(Peer::hasFailed).thenComparing(peer -> peer.replica))
-            .toList();
+    Optional<Peer> heir = state.heirOf(source);
     // Only a majority marks a node as failed, so any other may have been elected unheard.
-    if (!heirs.isEmpty() && !heirs.get(0).hasFailed()) {
-      state.importing.put(slot, heirs.get(0));
-    } else if (source.slots.contains(slot) || !ownership.assigned().contains(slot)) {
+    if (heir.stream().allMatch(Peer::hasFailed)
+        && (source.slots.contains(slot) || !ownership.assigned().contains(slot))) {
       state.importing.remove(slot);
-      heirs.stream().findFirst().ifPresent(heir -> state.taken.put(slot, heir));
+      heir.ifPresent(failed -> state.taken.put(slot, failed));
       ownership.assign(SlotSet.of(slot), state.myself);
       transfer.renewEpoch();
+      state.openSlotsChanged();
     }
-    state.openSlotsChanged();
   }
 
   public void replicate(String primaryId) {
@@ -177,6 +182,7 @@ public final class NodeAdministration {
     if (state.myself.configEpoch != 0) {
       throw new RefusedException("Node config epoch is already non-zero");
     }
+    state.copy.setOwesEpoch(false);
     state.raiseConfigEpoch(state.myself, epoch);
   }
 

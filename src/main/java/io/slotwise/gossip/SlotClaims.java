@@ -113,10 +113,14 @@ final class SlotClaims {
   }
 
   /**
-   * {@code SETSLOT} decides about a slot that is being imported, unless its owner has failed over.
+   * {@code SETSLOT} decides about a slot that is being imported, unless its owner has failed over
+   * or is gone.
    */
   private SlotSet leftToOperator(Peer claimant) {
-    SlotSet slots = state.importingSlots();
+    SlotSet slots =
+        state.importing.isEmpty()
+            ? SlotSet.EMPTY
+            : state.importingSlots().intersection(ownership.assigned());
     for (Peer owner : slots.isEmpty() ? List.<Peer>of() : state.peers()) {
       if (succeeds(claimant, owner)) {
         slots = slots.minus(owner.slots);

@@ -100,15 +100,13 @@ final class SlotTransfer {
    * one.
    */
   void renewEpoch() {
-    if (state.currentEpoch > state.myself.configEpoch) {
+    if (state.currentEpoch > state.myself.configEpoch || state.myself.configEpoch == 0) {
       state.copy.setOwesEpoch(true);
     }
   }
 
   private void askForEpoch() {
-    if (state.copy.record().owesEpoch()
-        && !askingForEpoch
-        && state.peers().stream().allMatch(peer -> peer.heardMs != 0 || !peer.isReachable())) {
+    if (state.copy.record().owesEpoch() && !askingForEpoch && hasWitnesses()) {
       askingForEpoch = true;
       confirmPrimacy(
           outcome -> {
@@ -120,6 +118,25 @@ final class SlotTransfer {
                 });
           });
     }
+  }
+
+  /**
+   * Whether a live owner of this node's slots would be known by now. A node that has been reset is
+   * a majority by itself, and Redis answers whatever it knows.
+   */
+  private boolean hasWitnesses() {
+    boolean onlyVoter = state.peers().stream().noneMatch(Peer::isVoter);
+    return state.peers().stream().anyMatch(peer -> peer.has(Trait.SLOTWISE) && peer.isReachable())
+        && state.hasMajority(
+            voter -> voter == state.myself || (voter.has(Trait.SLOTWISE) && voter.isReachable()))
+        && state.peers().stream()
+            .allMatch(
+                peer ->
+                    peer.heardMs == 0
+                        ? !onlyVoter && !peer.isReachable()
+                        : !(peer.isPrimary()
+                            && peer.isReachable()
+                            && peer.lastClaim.intersects(state.myself.slots)));
   }
 
   /** Takes slots under a confirmed epoch, and tells everyone. */

@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slotwise.testing.CrashImage;
 import io.slotwise.testing.ManagedCluster;
-import io.slotwise.testing.Replicating;
 import io.slotwise.testing.TestCluster;
 import io.slotwise.testing.TestServer;
 import java.util.List;
@@ -101,17 +100,14 @@ class MovedKeysOnDiskTest {
   }
 
   @Test
-  void aPrimarySavesBeforeItsLastReplicaIsDrained() {
-    start(1, 1);
-    TestServer replica = cluster.server(1);
-    Replicating.awaitInSync(replica, source);
-    eventually().until(() -> !source.call("CLUSTER", "SHARDS").toString().contains("loading"));
+  void aPrimarySavesBeforeItsReplicasAreDrained() {
+    start(1, 2);
+    List<TestServer> replicas = List.of(cluster.server(1), cluster.server(2));
     Keys keys = Keys.named("key").write(source);
 
     eventually()
-        .untilAsserted(
-            () -> assertThat(ManagedCluster.drain(source, List.of(replica))).isEqualTo("+OK"));
-    ManagedCluster.awaitDrained(List.of(replica));
+        .untilAsserted(() -> assertThat(ManagedCluster.drain(source, replicas)).isEqualTo("+OK"));
+    ManagedCluster.awaitDrained(replicas);
     CrashImage.crash(source);
     source.start();
 

@@ -73,13 +73,7 @@ class OperatorEpochTest {
   @ParameterizedTest(name = "by SETSLOT: {0}")
   @ValueSource(booleans = {false, true})
   void aForgottenNodeDoesNotWinItsSlotsBack(boolean bySetSlot) {
-    List<SimNode> gone = List.of(other, simulation.node("a1"));
-    gone.forEach(SimNode::crash);
-    for (SimNode node : simulation.nodes) {
-      if (node.isRunning()) {
-        gone.forEach(old -> node.run(protocol -> protocol.nodes().forget(old.id())));
-      }
-    }
+    forgetTheOtherShard();
     long oldEpoch = other.saved.myself().configEpoch();
     simulation.network.isolate(List.of(primary));
 
@@ -114,21 +108,35 @@ class OperatorEpochTest {
   }
 
   @Test
-  void theImportFromAnAbandonedSourceGoesOnWithItsUnheardSuccessor() {
-    SimNode heir = simulation.node("a1");
-    other.run(protocol -> protocol.slots().setMigrating(0, primary.id(), done -> {}));
-    simulation.runFor(500);
-    simulation.network.isolate(List.of(primary, replica));
-    other.crash();
-    simulation.await("the election", LIMIT_MS, () -> heir.view.myself().isPrimary());
+  void aNodeThatHasBeenResetDoesNotOutbidTheClusterThatStillKnowsIt() {
+    SimNode reused = simulation.add("f");
+    reused.meet(primary);
+    simulation.awaitConvergence(LIMIT_MS);
+    SlotSet slots = other.view.myself().slots();
 
-    give(Order.ABANDON);
-    primary.run(protocol -> protocol.nodes().forget(other.id()));
-    simulation.network.heal();
-
+    reused.run(protocol -> protocol.nodes().reset(false));
+    reused.run(protocol -> protocol.slots().add(slots.ranges()));
     simulation.runFor(3 * Simulation.NODE_TIMEOUT_MS);
-    assertThat(heir.view.myself().slots().contains(0)).isTrue();
-    assertThat(primary.view.importing()).containsEntry(0, heir.id());
+    reused.meet(primary);
+    simulation.runFor(3 * Simulation.NODE_TIMEOUT_MS);
+
+    assertThat(other.view.myself().slots()).isEqualTo(slots);
+  }
+
+  @Test
+  void aReplacementThatIsGivenTheSlotsBeforeItJoinsOutbidsTheirOwner() {
+    SlotSet slots = other.view.myself().slots();
+    forgetTheOtherShard();
+    SimNode replacement = simulation.add("f");
+
+    replacement.run(protocol -> protocol.slots().add(slots.ranges()));
+    replacement.meet(primary);
+
+    long oldEpoch = other.saved.myself().configEpoch();
+    simulation.await(
+        "a higher epoch",
+        LIMIT_MS,
+        () -> replacement.protocol.view().myself().configEpoch() > oldEpoch);
   }
 
   private void give(Order order) {
@@ -143,5 +151,15 @@ class OperatorEpochTest {
             }
           }
         });
+  }
+
+  private void forgetTheOtherShard() {
+    List<SimNode> gone = List.of(other, simulation.node("a1"));
+    gone.forEach(SimNode::crash);
+    for (SimNode node : simulation.nodes) {
+      if (node.isRunning()) {
+        gone.forEach(old -> node.run(protocol -> protocol.nodes().forget(old.id())));
+      }
+    }
   }
 }
