@@ -80,7 +80,16 @@ final class EngineData implements LocalData {
 
   @Override
   public boolean isAheadOfFile() {
+    return fileState() != Storage.FileState.CURRENT;
+  }
+
+  @Override
+  public boolean lacksFile() {
+    return fileState() == Storage.FileState.UNUSABLE;
+  }
+
+  private Storage.FileState fileState() {
     Storage storage = engine.storage();
-    return storage != null && (storage.isFailing() || storage.isBehind());
+    return storage == null ? Storage.FileState.CURRENT : storage.fileState();
   }
 }

@@ -1,9 +1,19 @@
 package io.slotwise.command;
 
 import io.slotwise.bytes.Slice;
+import java.util.concurrent.CompletableFuture;
 
 /** What replication, moves and the autopilot need from the node's files. Thread-safe. */
 public interface Storage {
+  /** The append-only file beside the data. */
+  enum FileState {
+    /** It has as much as its policy gives a reply, or there is none to keep. */
+    CURRENT,
+    BEHIND,
+    /** It is being built, or the disk refuses it. */
+    UNUSABLE
+  }
+
   /**
    * Whether the files, if the node keeps any, have caught up with its last full sync, promotion or
    * new slots. Until then another node's files may be the only ones with that data.
@@ -19,11 +29,11 @@ public interface Storage {
   /** Whether {@code appendfsync always} is set, and a restart would not find the present data. */
   boolean breaksPromise();
 
-  /** Whether the append-only file is being kept, and has yet to take the end of the log. */
-  boolean isBehind();
+  /** How much of the data a restart would find in the append-only file. */
+  FileState fileState();
 
-  /** Whether the disk refuses the append-only file. */
-  boolean isFailing();
+  /** Completes once the files have the log up to an offset, or fails if the disk does. */
+  CompletableFuture<Void> whenSynced(long logOffset);
 
   /** Replicas get the log up to here. {@link Engine#wake()} is called when that limit rises. */
   long shareableOffset();

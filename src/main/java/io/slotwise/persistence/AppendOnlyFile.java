@@ -8,6 +8,7 @@ import static io.slotwise.config.PersistenceDirectives.AUTO_AOF_REWRITE_PERCENTA
 import io.slotwise.command.Counter;
 import io.slotwise.command.Cut;
 import io.slotwise.command.Engine;
+import io.slotwise.command.Storage;
 import io.slotwise.config.Config;
 import io.slotwise.config.PersistenceDirectives.FsyncPolicy;
 import io.slotwise.log.ChangeLog;
@@ -183,7 +184,7 @@ final class AppendOnlyFile implements AutoCloseable {
   }
 
   /** Why the log is not reaching the disk, if it is not. */
-  @Nullable String failure() {
+  private @Nullable String failure() {
     AofAppender appender = promises.writing();
     String writeFailure = appender == null ? null : appender.failure();
     return writeFailure == null && needsBase() ? job.failure() : writeFailure;
@@ -202,8 +203,13 @@ final class AppendOnlyFile implements AutoCloseable {
     return needsBase() && config.get(APPENDFSYNC) == FsyncPolicy.ALWAYS;
   }
 
-  boolean isBehind() {
-    return isEnabled() && promises.isKept() && promises.isBehind();
+  Storage.FileState state() {
+    if (isEnabled() && (needsBase() || failure() != null)) {
+      return Storage.FileState.UNUSABLE;
+    }
+    return isEnabled() && promises.isBehind()
+        ? Storage.FileState.BEHIND
+        : Storage.FileState.CURRENT;
   }
 
   long shareableOffset() {

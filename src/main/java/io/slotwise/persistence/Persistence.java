@@ -98,6 +98,7 @@ public final class Persistence implements Feature, Storage {
    *
    * @param logOffset covers those keys, and has been reached by the replicas
    */
+  @Override
   public CompletableFuture<Void> whenSynced(long logOffset) {
     return CompletableFuture.allOf(appendOnly.whenSynced(logOffset), arrivals.sync(logOffset));
   }
@@ -115,9 +116,7 @@ public final class Persistence implements Feature, Storage {
 
   @Override
   public boolean hasCaughtUp() {
-    return appendOnly.isEnabled()
-        ? !appendOnly.needsBase() && !isFailing()
-        : !snapshot.isOutdated();
+    return appendOnly.isEnabled() ? fileState() != FileState.UNUSABLE : !snapshot.isOutdated();
   }
 
   @Override
@@ -142,13 +141,8 @@ public final class Persistence implements Feature, Storage {
   }
 
   @Override
-  public boolean isBehind() {
-    return appendOnly.isBehind();
-  }
-
-  @Override
-  public boolean isFailing() {
-    return appendOnly.isEnabled() && appendOnly.failure() != null;
+  public FileState fileState() {
+    return appendOnly.state();
   }
 
   @Override

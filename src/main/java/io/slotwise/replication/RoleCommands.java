@@ -9,6 +9,7 @@ import static io.slotwise.command.CommandFlag.NO_ASYNC_LOADING;
 import static io.slotwise.command.CommandFlag.STALE;
 
 import io.slotwise.bytes.Slice;
+import io.slotwise.command.Answer;
 import io.slotwise.command.Call;
 import io.slotwise.command.Category;
 import io.slotwise.command.Client;
@@ -17,6 +18,7 @@ import io.slotwise.command.CommandFamily;
 import io.slotwise.command.Engine;
 import io.slotwise.command.History;
 import io.slotwise.command.Info;
+import io.slotwise.command.Storage;
 import io.slotwise.config.Config;
 import io.slotwise.config.HostAndPort;
 import io.slotwise.config.ReplicationDirectives;
@@ -67,8 +69,7 @@ final class RoleCommands {
       throw CommandException.error("Command is not valid when client is a replica.");
     }
     if (call.arg(1).is("no") && call.arg(2).is("one")) {
-      role.promote();
-      call.reply().ok();
+      promote(call);
       return;
     }
     int port = (int) call.longArg(2, 0, HostAndPort.MAX_PORT, "Invalid master port");
@@ -76,6 +77,29 @@ final class RoleCommands {
     call.reply().status(role.follows(primary) ? "OK Already connected to specified master" : "OK");
     // A transaction's writes are logged when it ends, and the link starts only after that.
     role.follow(primary.host(), primary.port());
+  }
+
+  /**
+   * The reply is an operator's cue to give the old primary up, so it waits for the append-only
+   * file.
+   */
+  private void promote(Call call) {
+    boolean wasReplica = engine.isReplica();
+    role.promote();
+    Storage storage = engine.storage();
+    if (!wasReplica || storage == null || storage.fileState() == Storage.FileState.CURRENT) {
+      call.reply().ok();
+      return;
+    }
+    call.answerLater(
+        storage
+            .whenSynced(engine.journal().log().offset())
+            .handle(
+                (synced, failure) ->
+                    failure == null
+                        ? Answer.OK
+                        : new Answer.Refusal(
+                            "MISCONF This node is a primary now, but its append-only file cannot be written and lacks data")));
   }
 
   private void role(Call call) {

@@ -34,6 +34,10 @@ final class SyncCommands {
   /** Further replicas wait their turn, and hold no snapshot meanwhile. */
   private static final int MAX_FULL_SYNCS = 4;
 
+  private static final long MAX_FILE_WAIT_MS = 1000;
+
+  private record FileWait(long sinceNanos) {}
+
   private final Engine engine;
   private final History history;
   private final String runId = History.randomId();
@@ -164,16 +168,20 @@ final class SyncCommands {
     if (!id.equalsIgnoreCase(history.lineage().latest().id())) {
       throw CommandException.error("PSYNC FAILOVER replid must match my replid.");
     }
-    Storage storage = engine.storage();
-    if (storage != null && storage.isFailing()) {
-      throw CommandException.error(
-          "PSYNC FAILOVER is refused while the append-only file cannot be written.");
-    }
-    // The old primary would copy whatever a restart found here.
-    if (storage != null && (storage.isBehind() || storage.isRebuilding())) {
-      throw call.retryLater();
-    }
+    awaitFile(call);
     role.promote();
+  }
+
+  /** The old primary would copy whatever a restart found here. Its writers wait meanwhile. */
+  private void awaitFile(Call call) {
+    Storage storage = engine.storage();
+    if (storage != null && storage.fileState() != Storage.FileState.CURRENT) {
+      FileWait wait = call.client().state(FileWait.class, () -> new FileWait(System.nanoTime()));
+      throw Elapsed.millis(wait.sinceNanos()) < MAX_FILE_WAIT_MS
+          ? call.retryLater()
+          : CommandException.error(
+              "PSYNC FAILOVER is refused while the append-only file lacks writes.");
+    }
   }
 
   private void requireSource(Call call) {

@@ -81,6 +81,7 @@ class FullDiskTest {
 
       awaitInfo(primary, "master_failover_state", "no-failover");
       assertThat(primary.client().info("role")).isEqualTo("master");
+      assertThat(replica.client().text("REPLICAOF", "NO", "ONE")).startsWith("-MISCONF");
     }
   }
 
