@@ -84,10 +84,10 @@ final class RoleCommands {
    * file.
    */
   private void promote(Call call) {
-    boolean wasReplica = engine.isReplica();
+
     role.promote();
     Storage storage = engine.storage();
-    if (!wasReplica || storage == null || storage.fileState() == Storage.FileState.CURRENT) {
+    if (storage == null || storage.fileState() == Storage.FileState.CURRENT) {
       call.reply().ok();
       return;
     }
