@@ -152,8 +152,7 @@ final class Joiner {
     String clusterId = local.id();
     LOG.info("Forming cluster {}", clusterId);
     if (local.view().nodes().stream().noneMatch(NodeInfo::isVoter)) {
-      local.bus.run(
-          protocol -> protocol.slots().claim(local.engine.keyspace().allSlots().ranges()));
+      local.bus.run(protocol -> protocol.slots().add(local.engine.keyspace().allSlots().ranges()));
     }
     save(
         Future.fromCompletionStage(local.bus.settled(), local.engine.loops().service())

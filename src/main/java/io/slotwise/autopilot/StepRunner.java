@@ -50,7 +50,7 @@ public final class StepRunner {
     } else if (step instanceof Step.Assign assign) {
       return unless(
               cluster(id, withRanges(assign.slots(), "addslotsrange").toArray()), Refusal.SLOT_BUSY)
-          // A node of version 0 takes no new epoch by itself, and the last owner may return.
+          // The last owner may return, to nodes that do not know that it has been given up.
           .compose(assigned -> cluster(id, "bumpepoch"));
     } else if (step instanceof Step.Replicate replicate) {
       return leave(id, "replicate", replicate.primaryId());

@@ -126,7 +126,7 @@ final class RunningBus {
         SlotSet.of(view.importing().keySet().stream().mapToInt(slot -> slot).toArray());
     SlotSet foreign = occupied.minus(free).minus(view.myself().slots());
     foreignSlots = foreign;
-    protocol.run(cluster -> cluster.slots().claim(free.minus(imported).ranges()));
+    protocol.run(cluster -> cluster.slots().add(free.minus(imported).ranges()));
     if (!foreign.isEmpty()) {
       LOG.warn(
           "Slots {} belong to other nodes: dropping their keys, unless being imported", foreign);

@@ -31,6 +31,38 @@ final class ClosedImports {
     return slots;
   }
 
+  /**
+   * The other end of the same race: a target has taken slots whose keys have not all left, as
+   * {@code redis-cli --cluster fix} has it do. They stay for that to move, unless they come from
+   * files that may be older than their move.
+   *
+   * @return those of the lost slots that are now open the other way round
+   */
+  SlotSet keepUnmoved(SlotSet lost, Peer winner) {
+    SlotSet slots =
+        SlotSet.of(
+            state.migrating.keySet().stream()
+                .mapToInt(slot -> slot)
+                .filter(
+                    slot ->
+                        !state.rejoining
+                            && lost.contains(slot)
+                            && state.data.holdsKeysIn(SlotSet.of(slot)))
+                .toArray());
+    if (!slots.isEmpty()) {
+      state.note(
+          "Keeping the keys of slots "
+              + slots
+              + ", which "
+              + winner
+              + " has taken before they have moved");
+      slots.stream().forEach(state.migrating::remove);
+      OpenSlots.open(state.importing, slots, winner);
+      state.openSlotsChanged();
+    }
+    return slots;
+  }
+
   /** Ends the imports that a predecessor has ended while it was being replaced; returns those. */
   SlotSet inherit(SlotSet claimed) {
     SlotSet slots = state.importingSlots().intersection(claimed);

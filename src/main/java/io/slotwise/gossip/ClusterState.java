@@ -212,6 +212,10 @@ final class ClusterState {
     }
     for (Peer peer : peers) {
       peer.failureReports.remove(gone);
+      OpenSlots told = peer.openSlots;
+      if (told != null && heir.isPresent()) {
+        peer.openSlots = told.redirected(gone.id, heir.get().id);
+      }
       if (peer.primary == gone) {
         peer.primary = null;
       }

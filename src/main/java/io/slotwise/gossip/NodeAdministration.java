@@ -60,13 +60,7 @@ public final class NodeAdministration {
       throw new RefusedException(
           "That node's files may be the only ones with this shard's data, until the append-only file here can be written");
     }
-    boolean outranked = node.isVoter() && node.configEpoch >= state.myself.configEpoch;
     membership.forget(node);
-    if (outranked && state.myself.isVoter() && state.peers().stream().noneMatch(Peer::isVoter)) {
-      // Nobody may be left to see this node's claim of those slots, so it outbids their owner now.
-      transfer.confirmUnreplaced(
-          outcome -> outcome.ifPresent(epoch -> transfer.take(SlotSet.EMPTY, epoch)));
-    }
   }
 
   /** Names all nodes that have been given up. None of them takes a slot from another node. */
@@ -90,7 +84,7 @@ public final class NodeAdministration {
       state.importing.remove(slot);
       heir.ifPresent(failed -> state.taken.put(slot, failed));
       ownership.assign(SlotSet.of(slot), state.myself);
-      transfer.renewEpoch();
+
       state.openSlotsChanged();
     }
   }
@@ -182,7 +176,7 @@ public final class NodeAdministration {
     if (state.myself.configEpoch != 0) {
       throw new RefusedException("Node config epoch is already non-zero");
     }
-    state.copy.setOwesEpoch(false);
+
     state.raiseConfigEpoch(state.myself, epoch);
   }
 

@@ -37,6 +37,21 @@ public record OpenSlots(
         });
   }
 
+  /** The same slots, with one node in the place of another. */
+  OpenSlots redirected(String fromId, String toId) {
+    return new OpenSlots(
+        redirected(migrating, fromId, toId),
+        redirected(importing, fromId, toId),
+        redirected(taken, fromId, toId));
+  }
+
+  private static Map<String, SlotSet> redirected(
+      Map<String, SlotSet> side, String fromId, String toId) {
+    Map<String, SlotSet> next = new TreeMap<>();
+    side.forEach((id, slots) -> next.merge(id.equals(fromId) ? toId : id, slots, SlotSet::union));
+    return next;
+  }
+
   /** Parts like {@code >id:ranges}, with {@code <} for importing and {@code =} for taken slots. */
   String text() {
     StringJoiner text = new StringJoiner(";");

@@ -140,10 +140,6 @@ final class OwnCopy {
     }
   }
 
-  void setOwesEpoch(boolean owing) {
-    set(record.owingEpoch(owing));
-  }
-
   /** Whether this is a primary that nobody could ever have replaced. */
   boolean isAlone() {
     return !state.myself.replica && record.status() == ShardRecord.Status.PLAIN;

@@ -8,7 +8,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param id stays the same through failovers; {@link #UNKNOWN} under a primary that tells none
  * @param term the latest that this node has begun as the primary, see {@link Standing}
- * @param owesEpoch this primary has been given slots, and no confirmed epoch since
  * @param promotion set on a primary that has taken over from another
  * @param stoppedAt where a primary's data stood when it stopped in order; {@link Standing#NONE} if
  *     it had none
@@ -17,15 +16,13 @@ public record ShardRecord(
     long id,
     long term,
     Status status,
-    boolean owesEpoch,
     @Nullable Promotion promotion,
     @Nullable Standing stoppedAt) {
 
   public static final long UNKNOWN = 0;
-  static final ShardRecord NONE = new ShardRecord(UNKNOWN, 0, Status.PLAIN, false, null, null);
+  static final ShardRecord NONE = new ShardRecord(UNKNOWN, 0, Status.PLAIN, null, null);
   private static final String ABSENT = "-";
 
-  private static final String OWES_EPOCH = "owes-epoch";
   private static final int FIELDS = 6;
 
   /** What else the node knows about its place, with its word in the file. */
@@ -57,7 +54,7 @@ public record ShardRecord(
 
   static ShardRecord ofPrimary(long id, long term, @Nullable Promotion promotion) {
     return new ShardRecord(
-        id, term, promotion == null ? Status.PLAIN : Status.SHARED, false, promotion, null);
+        id, term, promotion == null ? Status.PLAIN : Status.SHARED, promotion, null);
   }
 
   public boolean newcomer() {
@@ -70,24 +67,19 @@ public record ShardRecord(
 
   /** For a primary that stays one. */
   ShardRecord leading(long shardId, long newTerm, @Nullable Promotion newPromotion) {
-    return new ShardRecord(shardId, newTerm, status, owesEpoch, newPromotion, null);
+    return new ShardRecord(shardId, newTerm, status, newPromotion, null);
   }
 
   ShardRecord with(Status newStatus) {
-    return new ShardRecord(id, term, newStatus, owesEpoch, promotion, stoppedAt);
-  }
-
-  ShardRecord owingEpoch(boolean owing) {
-    return new ShardRecord(id, term, status, owing, promotion, stoppedAt);
+    return new ShardRecord(id, term, newStatus, promotion, stoppedAt);
   }
 
   ShardRecord asReplica(long shardId, boolean isNewcomer) {
-    return new ShardRecord(
-        shardId, term, isNewcomer ? Status.NEWCOMER : Status.PLAIN, false, null, null);
+    return new ShardRecord(shardId, term, isNewcomer ? Status.NEWCOMER : Status.PLAIN, null, null);
   }
 
   ShardRecord stopped(Standing at) {
-    return new ShardRecord(id, term, status, owesEpoch, promotion, at);
+    return new ShardRecord(id, term, status, promotion, at);
   }
 
   /** One word, whose fields are separated by commas. A later release may add more. */
@@ -99,8 +91,7 @@ public record ShardRecord(
         status.word,
         promotion == null ? ABSENT : promotion.predecessorId(),
         promotion == null ? ABSENT : promotion.inherited().toString(),
-        stoppedAt == null ? ABSENT : stoppedAt.toString(),
-        owesEpoch ? OWES_EPOCH : ABSENT);
+        stoppedAt == null ? ABSENT : stoppedAt.toString());
   }
 
   /** Reads {@link #text}, or throws an {@link IllegalArgumentException}. */
@@ -113,7 +104,6 @@ public record ShardRecord(
         Long.parseUnsignedLong(fields[0], 16),
         Long.parseLong(fields[1]),
         Status.named(fields[2]),
-        fields.length > FIELDS && fields[FIELDS].equals(OWES_EPOCH),
         fields[3].equals(ABSENT) ? null : new Promotion(fields[3], Standing.parse(fields[4])),
         fields[5].equals(ABSENT) ? null : Standing.parse(fields[5]));
   }

@@ -3,7 +3,9 @@ package io.slotwise.gossip;
 import io.slotwise.slot.SlotRange;
 import io.slotwise.slot.SlotSet;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 
@@ -13,6 +15,12 @@ public final class SlotAdministration {
   private final Ownership ownership;
   private final SlotTransfer transfer;
 
+  /**
+   * Of the last {@code DELSLOTS}' slots that have keys here, which is how {@code redis-cli
+   * --cluster fix} takes one.
+   */
+  private final Map<Integer, String> formerOwners = new HashMap<>();
+
   SlotAdministration(ClusterState state, Ownership ownership, SlotTransfer transfer) {
     this.transfer = transfer;
     this.state = state;
@@ -21,12 +29,6 @@ public final class SlotAdministration {
 
   /** {@code ADDSLOTS} and {@code ADDSLOTSRANGE}. */
   public void add(List<SlotRange> ranges) {
-    claim(ranges);
-    transfer.renewEpoch();
-  }
-
-  /** Takes free slots under the present epoch, so that a later owner keeps them. */
-  public void claim(List<SlotRange> ranges) {
     SlotSet slots =
         distinct(ranges, ownership.assigned()::contains, Refusal.SLOT_BUSY, "is already busy");
     if (state.myself.replica) {
@@ -34,6 +36,16 @@ public final class SlotAdministration {
     }
     state.importing.keySet().removeIf(slots::contains);
     ownership.assign(slots, state.myself);
+    // The former owner may win them back before BUMPEPOCH has been confirmed.
+    formerOwners.forEach(
+        (slot, ownerId) -> {
+          Peer owner = state.find(ownerId);
+          if (owner != null && slots.contains(slot)) {
+            state.taken.put(slot, owner);
+            state.openSlotsChanged();
+          }
+        });
+    formerOwners.clear();
   }
 
   /** {@code DELSLOTS} and {@code DELSLOTSRANGE}. */
@@ -41,6 +53,12 @@ public final class SlotAdministration {
     SlotSet assigned = ownership.assigned();
     SlotSet slots =
         distinct(ranges, slot -> !assigned.contains(slot), Refusal.OTHER, "is already unassigned");
+    formerOwners.clear();
+    for (Peer owner : state.peers()) {
+      owner.slots.intersection(slots).stream()
+          .filter(slot -> state.data.holdsKeysIn(SlotSet.of(slot)))
+          .forEach(slot -> formerOwners.put(slot, owner.id));
+    }
     state.importing.keySet().removeIf(slots::contains);
     ownership.unassign(slots);
   }
@@ -181,9 +199,7 @@ public final class SlotAdministration {
     if (!holdsKeys) {
       state.migrating.remove(slot);
     }
-    if (owner == myself && !ownership.assigned().contains(slot)) {
-      transfer.renewEpoch();
-    }
+
     ownership.assign(SlotSet.of(slot), owner);
     // The target and the replicas should hear soon that this node has stopped claiming the slot.
     state.hasNews |= givesAway;

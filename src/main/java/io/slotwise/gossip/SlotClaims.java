@@ -160,6 +160,7 @@ final class SlotClaims {
     boolean stillThisShard = winner == state.successor || state.copy.isShardOf(winner);
     if (myPrimary == state.myself && !stillThisShard && !(failover && predecessor == myPrimary)) {
       lost = lost.minus(closedImports.reopen(lost, winner));
+      lost = lost.minus(closedImports.keepUnmoved(lost, winner));
     }
     if (lost.isEmpty()) {
       return;

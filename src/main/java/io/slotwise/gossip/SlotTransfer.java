@@ -25,8 +25,6 @@ final class SlotTransfer {
   private final Messenger messenger;
   private final List<Confirmation> confirmations = new ArrayList<>();
 
-  private boolean askingForEpoch;
-
   SlotTransfer(ClusterState state, Ownership ownership, SlotClaims claims, Messenger messenger) {
     this.state = state;
     this.ownership = ownership;
@@ -94,51 +92,6 @@ final class SlotTransfer {
         });
   }
 
-  /**
-   * For slots that have been taken on an operator's word, from an owner that is not known any more
-   * and might return. A new epoch follows once a majority has seen the claim and knows of no better
-   * one.
-   */
-  void renewEpoch() {
-    if (state.currentEpoch > state.myself.configEpoch || state.myself.configEpoch == 0) {
-      state.copy.setOwesEpoch(true);
-    }
-  }
-
-  private void askForEpoch() {
-    if (state.copy.record().owesEpoch() && !askingForEpoch && hasWitnesses()) {
-      askingForEpoch = true;
-      confirmPrimacy(
-          outcome -> {
-            askingForEpoch = false;
-            outcome.ifPresent(
-                epoch -> {
-                  state.copy.setOwesEpoch(false);
-                  take(SlotSet.EMPTY, epoch);
-                });
-          });
-    }
-  }
-
-  /**
-   * Whether a live owner of this node's slots would be known by now. A node that has been reset is
-   * a majority by itself, and Redis answers whatever it knows.
-   */
-  private boolean hasWitnesses() {
-    boolean onlyVoter = state.peers().stream().noneMatch(Peer::isVoter);
-    return state.peers().stream().anyMatch(peer -> peer.has(Trait.SLOTWISE) && peer.isReachable())
-        && state.hasMajority(
-            voter -> voter == state.myself || (voter.has(Trait.SLOTWISE) && voter.isReachable()))
-        && state.peers().stream()
-            .allMatch(
-                peer ->
-                    peer.heardMs == 0
-                        ? !onlyVoter && !peer.isReachable()
-                        : !(peer.isPrimary()
-                            && peer.isReachable()
-                            && peer.lastClaim.intersects(state.myself.slots)));
-  }
-
   /** Takes slots under a confirmed epoch, and tells everyone. */
   void take(SlotSet slots, long confirmedEpoch) {
     state.raiseConfigEpoch(state.myself, confirmedEpoch);
@@ -204,7 +157,7 @@ final class SlotTransfer {
   }
 
   void advance() {
-    askForEpoch();
+
     if (!state.withheld.isEmpty()) {
       setWithheld(state.withheld.intersection(state.myself.shardPrimary().slots));
     }

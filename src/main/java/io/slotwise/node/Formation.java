@@ -65,7 +65,7 @@ final class Formation {
       bus.run(
           protocol -> {
             protocol.nodes().setConfigEpoch(shard + 1);
-            protocol.slots().claim(List.of(range));
+            protocol.slots().add(List.of(range));
           });
     }
   }

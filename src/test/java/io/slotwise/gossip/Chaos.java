@@ -172,7 +172,10 @@ final class Chaos {
     SimNode node = simulation.anyNode();
     int slot = random.nextInt(4) * 5000;
     NodeInfo owner = node.isResponsive() ? node.protocol.view().ownerOf(slot).orElse(null) : null;
-    if (owner != null && !owner.id().equals(node.id()) && node.protocol.view().myself().isVoter()) {
+    if (owner != null
+        && !owner.id().equals(node.id())
+        && node.protocol.view().myself().isVoter()
+        && node.protocol.state.leadsShard()) {
       simulation.note(node.name, "imports slot " + slot);
       node.run(
           protocol -> {

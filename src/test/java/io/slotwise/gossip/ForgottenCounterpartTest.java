@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.Set;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -14,16 +16,24 @@ class ForgottenCounterpartTest {
   private static final int SLOT = 0;
   private static final long LIMIT_MS = 30_000;
 
-  @ParameterizedTest(name = "{0} is cleared away, given up: {1}")
-  @CsvSource({"a,false", "a,true", "b,false", "b,true"})
-  void theSlotStaysOpenTowardsTheSuccessor(String name, boolean givenUp) {
-    Simulation simulation = new Simulation(1);
+  private final Simulation simulation = new Simulation(1);
+  private SimNode source;
+  private SimNode target;
+
+  @BeforeEach
+  void openTheSlot() {
     simulation.form(5, 1).runFor(3000);
-    SimNode source = simulation.node("a");
-    SimNode target = simulation.node("b");
+    source = simulation.node("a");
+    target = simulation.node("b");
     target.run(protocol -> protocol.slots().setImporting(SLOT, source.id()));
     source.run(protocol -> protocol.slots().setMigrating(SLOT, target.id(), done -> {}));
     simulation.runFor(500);
+  }
+
+  @ParameterizedTest(name = "{0} is cleared away, given up: {1}")
+  @CsvSource({"a,false", "a,true", "b,false", "b,true"})
+  void theSlotStaysOpenTowardsTheSuccessor(String name, boolean givenUp) {
+
     SimNode gone = simulation.node(name);
     SimNode heir = simulation.node(name + "1");
     SimNode survivor = gone == source ? target : source;
@@ -41,5 +51,22 @@ class ForgottenCounterpartTest {
     assertThat(survivor.view.ownerOf(SLOT)).map(NodeInfo::id).contains(owner.id());
     assertThat(gone == source ? survivor.view.importing() : survivor.view.migrating())
         .containsEntry(SLOT, heir.id());
+  }
+
+  @Test
+  void aReplicaThatForgetsTheSourceGoesOnWithItsSuccessor() {
+    source.crash();
+    target.crash();
+    SimNode nextSource = simulation.node("a1");
+    SimNode nextTarget = simulation.node("b1");
+    nextSource.takesOver = true;
+    nextTarget.takesOver = true;
+
+    nextSource.run(protocol -> protocol.nodes().failover(FailoverMode.TAKEOVER));
+    simulation.runFor(200);
+    nextTarget.run(protocol -> protocol.nodes().forget(source.id()));
+    nextTarget.run(protocol -> protocol.nodes().failover(FailoverMode.TAKEOVER));
+
+    assertThat(nextTarget.protocol.view().importing()).containsEntry(SLOT, nextSource.id());
   }
 }

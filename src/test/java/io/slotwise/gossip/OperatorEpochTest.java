@@ -10,7 +10,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** An operator's order takes no epoch that would win the slots back from a successor. */
 class OperatorEpochTest {
@@ -70,30 +69,6 @@ class OperatorEpochTest {
     assertThat(primary.view.myself().configEpoch()).isEqualTo(before);
   }
 
-  @ParameterizedTest(name = "by SETSLOT: {0}")
-  @ValueSource(booleans = {false, true})
-  void aForgottenNodeDoesNotWinItsSlotsBack(boolean bySetSlot) {
-    forgetTheOtherShard();
-    long oldEpoch = other.saved.myself().configEpoch();
-    simulation.network.isolate(List.of(primary));
-
-    primary.run(
-        protocol -> {
-          if (bySetSlot) {
-            protocol.slots().setOwner(1, primary.id(), false, done -> {});
-          } else {
-            protocol.slots().add(List.of(new SlotRange(1, 1)));
-          }
-        });
-    simulation.runFor(500);
-    primary.crash();
-    simulation.network.heal();
-    primary.start();
-
-    simulation.await(
-        "a higher epoch", LIMIT_MS, () -> primary.saved.myself().configEpoch() > oldEpoch);
-  }
-
   @Test
   void aNewNodeDoesNotTakeASlotWhoseOwnerTheOthersKnow() {
     SimNode newcomer = simulation.add("f");
@@ -123,22 +98,6 @@ class OperatorEpochTest {
     assertThat(other.view.myself().slots()).isEqualTo(slots);
   }
 
-  @Test
-  void aReplacementThatIsGivenTheSlotsBeforeItJoinsOutbidsTheirOwner() {
-    SlotSet slots = other.view.myself().slots();
-    forgetTheOtherShard();
-    SimNode replacement = simulation.add("f");
-
-    replacement.run(protocol -> protocol.slots().add(slots.ranges()));
-    replacement.meet(primary);
-
-    long oldEpoch = other.saved.myself().configEpoch();
-    simulation.await(
-        "a higher epoch",
-        LIMIT_MS,
-        () -> replacement.protocol.view().myself().configEpoch() > oldEpoch);
-  }
-
   private void give(Order order) {
     primary.run(
         protocol -> {
@@ -151,15 +110,5 @@ class OperatorEpochTest {
             }
           }
         });
-  }
-
-  private void forgetTheOtherShard() {
-    List<SimNode> gone = List.of(other, simulation.node("a1"));
-    gone.forEach(SimNode::crash);
-    for (SimNode node : simulation.nodes) {
-      if (node.isRunning()) {
-        gone.forEach(old -> node.run(protocol -> protocol.nodes().forget(old.id())));
-      }
-    }
   }
 }

@@ -61,7 +61,7 @@ final class Simulation {
       SlotRange range =
           new SlotRange(
               shard * SlotSet.SLOT_COUNT / shards, (shard + 1) * SlotSet.SLOT_COUNT / shards - 1);
-      add(shardName(shard)).run(protocol -> protocol.slots().claim(List.of(range)));
+      add(shardName(shard)).run(protocol -> protocol.slots().add(List.of(range)));
       for (int replica = 1; replica <= replicas; replica++) {
         add(shardName(shard) + replica);
       }
