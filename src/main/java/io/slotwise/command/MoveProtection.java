@@ -7,7 +7,9 @@ public interface MoveProtection {
   /** What a client's replies say about keys. A later constant asks for more. */
   enum Claim {
     NONE,
+    /** They have moved, here or away. */
     ARRIVED,
+    /** A writer is sent after them, so every replica that could be elected must know. */
     DEPARTED
   }
 

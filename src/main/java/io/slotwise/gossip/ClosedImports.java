@@ -32,22 +32,20 @@ final class ClosedImports {
   }
 
   /**
-   * The other end of the same race: a target has taken slots whose keys have not all left, as
-   * {@code redis-cli --cluster fix} has it do. They stay for that to move, unless they come from
-   * files that may be older than their move.
+   * The other end of the same race: {@code redis-cli --cluster fix} gives a slot to the node with
+   * most of its keys, and only then moves the others. Those stay here for that.
    *
-   * @return those of the lost slots that are now open the other way round
+   * @return those of the lost slots that are now being imported
    */
   SlotSet keepUnmoved(SlotSet lost, Peer winner) {
+    if (state.yielding || state.givenUp.contains(state.myself.id)) {
+      return SlotSet.EMPTY;
+    }
     SlotSet slots =
         SlotSet.of(
-            state.migrating.keySet().stream()
-                .mapToInt(slot -> slot)
-                .filter(
-                    slot ->
-                        !state.rejoining
-                            && lost.contains(slot)
-                            && state.data.holdsKeysIn(SlotSet.of(slot)))
+            lost.minus(state.withheld).minus(state.ledger.slots()).stream()
+                .filter(slot -> state.migrating.containsKey(slot) || state.onceOpen.get(slot))
+                .filter(slot -> state.data.holdsKeysIn(SlotSet.of(slot)))
                 .toArray());
     if (!slots.isEmpty()) {
       state.note(

@@ -2,6 +2,7 @@ package io.slotwise.gossip;
 
 import io.slotwise.slot.SlotSet;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -36,6 +37,9 @@ final class ClusterState {
 
   /** The source of each slot in {@link ClosedImports}. */
   final Map<Integer, Peer> taken = new TreeMap<>();
+
+  /** The slots that an operator has opened here since the start. */
+  final BitSet onceOpen = new BitSet();
 
   SlotSet withheld = SlotSet.EMPTY;
   MoveLedger ledger = MoveLedger.EMPTY;

@@ -59,8 +59,25 @@ public final class SlotAdministration {
           .filter(slot -> state.data.holdsKeysIn(SlotSet.of(slot)))
           .forEach(slot -> formerOwners.put(slot, owner.id));
     }
-    state.importing.keySet().removeIf(slots::contains);
+    slots.stream().forEach(this::release);
     ownership.unassign(slots);
+  }
+
+  /**
+   * Only an owned slot can be migrating, and a start drops the keys of one that is not even
+   * importing.
+   */
+  private void release(int slot) {
+    Peer other =
+        state.migrating.containsKey(slot)
+            ? state.migrating.remove(slot)
+            : state.importing.remove(slot);
+    if (other != null) {
+      if (state.data.holdsKeysIn(SlotSet.of(slot))) {
+        state.importing.put(slot, other);
+      }
+      state.openSlotsChanged();
+    }
   }
 
   /** {@code FLUSHSLOTS}. */
@@ -96,6 +113,7 @@ public final class SlotAdministration {
     Runnable open =
         () -> {
           state.migrating.put(slot, target);
+          state.onceOpen.set(slot);
           state.taken.remove(slot);
           state.openSlotsChanged();
         };
@@ -126,6 +144,8 @@ public final class SlotAdministration {
       throw new RefusedException("I'm already the owner of hash slot " + slot);
     }
     state.importing.put(slot, counterpart(sourceId));
+    state.migrating.remove(slot);
+    state.onceOpen.set(slot);
     state.taken.remove(slot);
     state.openSlotsChanged();
   }
@@ -196,7 +216,7 @@ public final class SlotAdministration {
               + slot
               + " to a different node while I still hold keys for this hash slot.");
     }
-    if (!holdsKeys) {
+    if (!holdsKeys || owner != myself) {
       state.migrating.remove(slot);
     }
 

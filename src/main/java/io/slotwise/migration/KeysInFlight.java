@@ -9,6 +9,7 @@ import io.slotwise.command.Gate;
 import io.slotwise.command.Key;
 import io.slotwise.command.KeyListener;
 import io.slotwise.command.KeyPositions;
+import io.slotwise.command.MoveProtection;
 import io.slotwise.command.Storage;
 import io.slotwise.resp.Request;
 import io.slotwise.slot.SlotMap;
@@ -131,6 +132,8 @@ public final class KeysInFlight {
         call.record(parcel.database, parcel.slot, Request.of("DEL", parcel.name()));
         if (storage != null && engine.slotMap().migratingTo(parcel.slot) != null) {
           storage.recordAbsence(parcel.name());
+          // A copy that a restart brought back could not be told from one that has yet to move.
+          call.client().noteMovedKeys(MoveProtection.Claim.ARRIVED);
         }
       }
     }

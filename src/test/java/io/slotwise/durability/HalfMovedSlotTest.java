@@ -96,6 +96,18 @@ class HalfMovedSlotTest {
   }
 
   @Test
+  void aKeyThatMigrateHasMovedDoesNotComeBackWithTheSource() {
+    open(2, 0, Storage.SNAPSHOT);
+    Storage.SNAPSHOT.flush(source);
+    migrate();
+
+    CrashImage.crash(source);
+    source.start();
+
+    assertThat(source.call("CLUSTER", "GETKEYSINSLOT", 0, 10)).isEqualTo(List.of(KEPT_KEY));
+  }
+
+  @Test
   void aWriteAtTheTargetMakesTheSourceForgetEveryKeyThatHasLeft() {
     open(2, 0, Storage.SNAPSHOT);
     Storage.SNAPSHOT.flush(source);

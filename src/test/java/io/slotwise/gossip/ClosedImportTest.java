@@ -104,6 +104,24 @@ class ClosedImportTest {
     assertThat(simulation.node("b1").view.caveats().open().taken()).isEmpty();
   }
 
+  @ParameterizedTest(name = "the source is told first: {0}")
+  @ValueSource(strings = {"nothing", "DELSLOTS", "STABLE"})
+  void aSourceKeepsWhatHasNotMovedWhenTheTargetIsGivenTheSlot(String order) {
+    source.data.change(source.data.memory.with(SLOT, keys).logged());
+    if (order.equals("DELSLOTS")) {
+      source.run(protocol -> protocol.slots().delete(SlotSet.of(SLOT).ranges()));
+    } else if (order.equals("STABLE")) {
+      source.run(protocol -> protocol.slots().setStable(SLOT));
+    }
+
+    assign(target, target);
+    simulation.runFor(1000);
+
+    assertThat(source.saved.importing()).containsEntry(SLOT, target.id());
+    assertThat(source.saved.migrating()).isEmpty();
+    assertThat(source.data.memory.of(SLOT)).isSameAs(keys);
+  }
+
   @Test
   void aTargetDoesNotFollowAnEmptyNodeThatTakesItsLastSlot() {
     SimNode newcomer = simulation.add("f");
