@@ -126,10 +126,9 @@ final class Ownership {
 
   boolean hasHighestEpoch() {
     long mine = state.myself.configEpoch;
-    // A confirmation uses up the next epoch too.
-    long spare = state.copy.isAlone() ? 0 : 1;
+
     return mine != 0
-        && mine + spare >= state.currentEpoch
+        && mine == state.currentEpoch
         && state.peers().stream().noneMatch(peer -> peer.configEpoch >= mine && !peer.replica);
   }
 
