@@ -147,7 +147,7 @@ final class StaleRestart {
       return state.since(waitingSinceMs) <= shortMs + (canBeReunited(peer) ? longMs : 0);
     }
     // A replica that knows no terms stands against data only if its own is fresh.
-    return peer.tellsTerms() || !state.copy.holdsData()
+    return (peer.tellsTerms() || !state.copy.holdsData())
         ? state.since(Math.max(peer.heardMs, waitingSinceMs)) <= longMs
         : state.since(waitingSinceMs) <= shortMs;
   }

@@ -1,6 +1,7 @@
 package io.slotwise.persistence;
 
 import io.slotwise.log.ChangeLog;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 
 /**
@@ -27,7 +28,7 @@ final class AofLead {
 
   /** Whether replies may be sent whose writes lie beyond what the file has. */
   boolean isAllowed(long writtenOffset, long nowNanos) {
-    Probe last = probe.get();
+    Probe last = Objects.requireNonNull(probe.get());
     boolean overdue = nowNanos - last.nanos() > MAX_DELAY_NANOS;
     Probe next = last;
     if (writtenOffset >= last.offset()) {
